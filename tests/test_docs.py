@@ -14,6 +14,9 @@ from obnox.backends import _registry, conformance
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+RELEASED = sorted(
+    (ROOT / "tests" / "released").glob("*.md")
+)  # the examples of pages that have been rewritten
 
 
 def blocks(page, language):
@@ -21,7 +24,9 @@ def blocks(page, language):
 
 
 @pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "(?:pycon|console)")], ids=lambda page: page.name
+    "page",
+    [page for page in PAGES + RELEASED if blocks(page, "(?:pycon|console)")],
+    ids=lambda page: f"{page.parent.name}/{page.name}",
 )
 def test_examples(page, tmp_path, monkeypatch, capsys):
     if page.stem == "graph-tool":
