@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks import graphs
 from benchmarks.timing import once, table
-from obnox._graph import Graph
+from obnox._graph.graph import Graph
 from obnox._methods.planar import embedding, klein, monge, pieces, tables
 from obnox.backends._builtin import Builtin
 

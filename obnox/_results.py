@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from obnox._errors import ObnoxError, counted, require
 from obnox._geo.shapes import needed
+from obnox._graph.stretches import Stretches
 from obnox._network.network import Network
-from obnox._stretches import Stretches
 
 
 def figure(number: float) -> str:

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import Delaunay
 
 import obnox
-from obnox._graph import Graph
+from obnox._graph.graph import Graph
 from obnox._methods.problem import Problem
 from obnox.backends._registry import services
 from tests.oracle import Case

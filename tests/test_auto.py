@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import obnox
-from obnox._kernels import spread
 from obnox._methods import auto
+from obnox._search import spread
 from tests.cases import (
     LENGTHS,
     PLANAR,

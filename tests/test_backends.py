@@ -16,8 +16,8 @@ from tests.cases import METHODS
 PACKAGE = Path(obnox.__file__).parent
 LIBRARIES = {"igraph", "graph_tool", "networkx", "scipy"}
 LAYERS = [
-    {"_errors", "_progress", "_kernels"},
-    {"_graph", "_stretches"},
+    {"_errors", "_progress", "_arrays", "_jit"},
+    {"_graph", "_search"},
     {"backends"},
     {"_methods", "_geo"},
     {"_network"},

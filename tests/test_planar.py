@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 import obnox
-from obnox._graph import Graph
+from obnox._graph.graph import Graph
 from obnox._methods.planar import division, embedding, search, tables
 from obnox._methods.planar.henzinger import HenzingerPaths
 from obnox._methods.planar.klein import distances_from_face

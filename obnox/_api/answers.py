@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from obnox import _methods
+from obnox._api.backtrack import Backtracker
 from obnox._api.instance import Instance, Layout
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.backtrack import Backtracker
-from obnox._kernels.lines import DISTANCE, SPEED, Lines, meeting_point_on, roots
-from obnox._kernels.structure import components_of
+from obnox._arrays import Floats, Ints
+from obnox._graph.stretches import Stretches, nearer_ends
+from obnox._graph.structure import components_of
 from obnox._methods.problem import Solution
 from obnox._results import Center, Nearest
-from obnox._stretches import Stretches, nearer_ends
+from obnox._search.lines import DISTANCE, SPEED, Lines, meeting_point_on, roots
 
 TOLERANCE = 1e-9  # the relative accuracy that we promise; sites this near to binding are listed
 _TIE = 1e-10  # optima this near are equal: rounding along a path stays below it, and it below TOLERANCE

@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Flags, Ints
 from obnox._errors import ObnoxError, show
 from obnox._geo import areas
 from obnox._geo.shapes import needed
+from obnox._graph.source import Column
+from obnox._graph.stretches import Stretches
 from obnox._io.layers import read_layer
-from obnox._kernels.arrays import Flags, Ints
 from obnox._network.columns import column_of, is_blank, is_collection, is_mapping, one_of, plain
 from obnox._network.ids import positions_in_range
 from obnox._network.network import Network
-from obnox._stretches import Stretches
-from obnox.backends._source import Column
 
 _TRUE, _FALSE = {"true", "yes", "y", "t", "1", "1.0"}, {"false", "no", "n", "f", "0", "0.0", "nan"}
 

@@ -8,12 +8,12 @@ from obnox._api.answers import Answers, solve
 from obnox._api.instance import Instance, Options
 from obnox._api.points import locate
 from obnox._errors import ObnoxError
-from obnox._kernels.lines import MARGIN
+from obnox._graph.stretches import Stretches, Subdivision
 from obnox._methods.edge import best_point
 from obnox._network.columns import amount, whole_number
 from obnox._progress import report
 from obnox._results import Center
-from obnox._stretches import Stretches, Subdivision
+from obnox._search.lines import MARGIN
 
 
 def center(

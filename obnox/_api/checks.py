@@ -10,9 +10,9 @@ from obnox._api.answers import TOLERANCE
 from obnox._api.instance import Instance, Layout, Options
 from obnox._api.points import is_point, locate
 from obnox._errors import ObnoxError, show
-from obnox._kernels.lines import latest_root
+from obnox._graph.stretches import Stretches
 from obnox._results import Center
-from obnox._stretches import Stretches
+from obnox._search.lines import latest_root
 
 
 def cost(graph: Any, point: Any, sites: Any = None, **options: Unpack[Options]) -> float:

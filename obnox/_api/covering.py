@@ -8,15 +8,15 @@ import numpy as np
 
 from obnox._api.instance import Instance, Options, as_network
 from obnox._api.sites import vertex_column
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats
-from obnox._kernels.lines import DISTANCE, MARGIN, SPEED, Lines, no_lines
+from obnox._graph.graph import Graph
+from obnox._graph.stretches import Stretches
 from obnox._methods.disks import Disks
 from obnox._network.columns import amount
 from obnox._network.network import Network
 from obnox._results import Region
-from obnox._stretches import Stretches
+from obnox._search.lines import DISTANCE, MARGIN, SPEED, Lines, no_lines
 from obnox.backends._registry import services
 
 

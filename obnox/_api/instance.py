@@ -9,14 +9,14 @@ import numpy as np
 from obnox._api import candidates as constraints
 from obnox._api import sites as site_arguments
 from obnox._api import structures
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, counted
+from obnox._graph.stretches import Stretches, Subdivision, nearer_ends
 from obnox._io.formats import read, read_frame
-from obnox._kernels.arrays import Floats
 from obnox._methods import METHODS
 from obnox._methods.problem import Problem, default_memory
 from obnox._network.columns import amount, one_of, whole_number
 from obnox._network.network import Network
-from obnox._stretches import Stretches, Subdivision, nearer_ends
 from obnox.backends._registry import services
 
 _RANGE = 1e290  # costs and radii must stay this far from overflow and underflow

@@ -11,10 +11,10 @@ from obnox._api.points import is_point, locate
 from obnox._api.sites import as_table, snap_table
 from obnox._errors import ObnoxError, show
 from obnox._geo import lines
+from obnox._graph.source import Insertion
 from obnox._io.sites import SiteTable
 from obnox._network.network import Network
 from obnox._results import Center, Point, Snap
-from obnox.backends._source import Insertion
 
 
 def snap(graph: Any, sites: Any, *, length: Any = None, directed: bool | None = None) -> list[Snap]:

@@ -10,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from obnox._api.points import is_point, locate
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show, warn
 from obnox._geo import snapping
 from obnox._geo.shapes import needed
 from obnox._io.sites import SiteTable, read_sites, sites_of_frame
-from obnox._kernels.arrays import Floats, Ints
 from obnox._network.columns import check_weights, column_of, is_collection, is_mapping, numbers
 from obnox._network.network import Network
 from obnox._results import Center, Point, figure

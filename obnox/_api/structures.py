@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Ints
 from obnox._errors import ObnoxError, show
-from obnox._kernels.arrays import Ints
 from obnox._network.network import Network
 from obnox.backends._protocol import TreeDecomposition
 

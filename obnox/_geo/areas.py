@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, require, show
 from obnox._geo import lines
 from obnox._geo.crs import aligned, crs_text
 from obnox._geo.shapes import Shapes
-from obnox._kernels.arrays import Floats
-from obnox._stretches import Stretches
+from obnox._graph.stretches import Stretches
 
 
 def is_geometry(given: Any) -> bool:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, require, show
-from obnox._kernels.arrays import Floats
 
 WGS84 = "EPSG:4326"
 _SPELLINGS = {"epsg:4326", "4326", "ogc:crs84", "wgs84", "urn:ogc:def:crs:ogc:1.3:crs84"}

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats
-from obnox.backends._source import Column
+from obnox._arrays import Floats
+from obnox._graph.source import Column
 
 _WKT = re.compile(r"\s*(?:MULTI)?LINESTRING\s*[ZM]*\s*\(+([^()]*)\)+\s*", re.IGNORECASE)
 _EQUATOR, ECCENTRICITY = 6378137.0, 0.0818191908426  # WGS84

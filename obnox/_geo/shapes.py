@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, require
 from obnox._geo import lines
 from obnox._geo.crs import WGS84, crs_text, is_geographic
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
-from obnox.backends._source import Column, Source
+from obnox._graph.graph import Graph
+from obnox._graph.source import Column, Source
 
 _DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
 

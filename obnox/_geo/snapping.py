@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import require
 from obnox._geo import lines
 from obnox._geo.crs import aligned, is_geographic, parsed
 from obnox._geo.shapes import Shapes
-from obnox._kernels.arrays import Floats, Ints
 
 _FAR_METRES = 250.0
 _FAR_EDGES = 3.0  # without a known unit, "far" is this many typical edges

@@ -6,14 +6,14 @@ what is wrong with it.
 
 import numpy as np
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
+from obnox._graph.source import Column
+from obnox._io.cells import find_cells, parse_decimals, parse_ids
 from obnox._io.dialect import cleaned
 from obnox._io.numerals import decimal_mark
 from obnox._io.request import numbered
 from obnox._io.sheet import Sheet
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.cells import find_cells, parse_decimals, parse_ids
-from obnox.backends._source import Column
 
 LARGE = 500_000  # characters; below this, compiling would take longer than it saves
 

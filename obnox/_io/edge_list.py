@@ -3,16 +3,16 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, choices, show, warn
+from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
 from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import is_number
 from obnox._io.request import Loaded, Request, numbered
 from obnox._io.sheet import Sheet
 from obnox._io.text import read_text
-from obnox._kernels.arrays import Floats, Ints
 from obnox._network.columns import check_lengths
-from obnox.backends._source import Column, Table
 
 _ENDS = [
     (f"{before}{first}{after}", f"{before}{second}{after}")

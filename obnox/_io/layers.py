@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Flags, Floats, Ints
 from obnox._errors import ObnoxError, choices, counted, require, warn
 from obnox._geo.crs import WGS84, could_be_degrees, crs_text, is_geographic, parsed, transformed
+from obnox._graph.source import Column, Table
 from obnox._io.request import Loaded, Request
 from obnox._io.text import StrPath, read_text, suffix_of
-from obnox._kernels.arrays import Flags, Floats, Ints
-from obnox.backends._source import Column, Table
 
 SUFFIXES = {".geojson", ".json", ".gpkg", ".shp", ".fgb", ".zip"}
 

@@ -9,9 +9,9 @@ from xml.etree import ElementTree
 import numpy as np
 
 from obnox._errors import ObnoxError, show
+from obnox._graph.source import Column, Table
 from obnox._io.request import Loaded, Request, typed_ids
 from obnox._io.text import at_line, line_of, read_text
-from obnox.backends._source import Column, Table
 
 Record = dict[str, Any]
 

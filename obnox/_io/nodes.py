@@ -7,6 +7,7 @@ import numpy as np
 
 from obnox._errors import ObnoxError
 from obnox._geo.crs import could_be_degrees, is_geographic
+from obnox._graph.source import Table
 from obnox._io import sites
 from obnox._io.dialect import find_column
 from obnox._io.request import Request
@@ -14,7 +15,6 @@ from obnox._io.sheet import Sheet
 from obnox._io.text import read_text, suffix_of
 from obnox._io.transport import read_dimacs_coordinates
 from obnox._network.ids import Ids
-from obnox.backends._source import Table
 
 _SIBLINGS = ((r"\.gr$", ".co"), (r"(?i)_net\.tntp$", "_node.tntp"))
 

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show
-from obnox._kernels.arrays import Floats
 
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = {

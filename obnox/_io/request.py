@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from obnox._kernels.arrays import Ints
+from obnox._arrays import Ints
+from obnox._graph.source import Column, Table
 from obnox._network.ids import integer_id
-from obnox.backends._source import Column, Table
 
 
 @dataclass(frozen=True)

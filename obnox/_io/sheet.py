@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, counted, show
 from obnox._io.dialect import COMMENTS, IsHeader, cleaned, detect, reader
 from obnox._io.numerals import parse_numbers
 from obnox._io.text import StrPath, at_line, line_of
-from obnox._kernels.arrays import Floats
 
 
 class Sheet:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show, warn
 from obnox._geo.crs import WGS84, crs_text
 from obnox._io import layers
@@ -14,7 +15,6 @@ from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import is_number
 from obnox._io.sheet import Sheet
 from obnox._io.text import StrPath, read_text, suffix_of
-from obnox._kernels.arrays import Floats
 from obnox._network.columns import check_weights, is_blank, numbers
 
 VERTICES = ("vertex", "node", "vertexid", "nodeid", "vertices", "nodes")

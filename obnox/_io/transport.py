@@ -7,13 +7,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show
+from obnox._graph.source import Table
 from obnox._io.dialect import key_of
 from obnox._io.request import Loaded, Request
 from obnox._io.text import at_line, check_declared, line_of, read_text
-from obnox._kernels.arrays import Floats, Ints
 from obnox._network.columns import check_lengths
-from obnox.backends._source import Table
 
 _TNTP_COLUMNS = (
     "init_node",

@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from obnox._kernels.arrays import Edges
-from obnox._kernels.lines import MARGIN, Lines, latest_root, meeting_point_on, survey
+from obnox._arrays import Edges
 from obnox._methods import randomized
 from obnox._methods.problem import Problem, Solution
 from obnox._progress import report
+from obnox._search.lines import MARGIN, Lines, latest_root, meeting_point_on, survey
 
 _STRIDE = 8  # the most that time grows by at once: roots found too early overshoot wildly
 _NEAR = 0.8  # places whose roots are below this share of the time are set aside while others are later

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import kernel
-from obnox._kernels.structure import grouped
+from obnox._arrays import Floats, Ints
+from obnox._graph.structure import grouped
+from obnox._jit import kernel
 from obnox.backends._protocol import TreeDecomposition
 
 

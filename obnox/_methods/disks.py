@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Adjacency, Floats, Ints, frozen
-from obnox._kernels.lines import MARGIN, SPEED, Lines, no_lines
-from obnox._kernels.spread import Spreader
+from obnox._arrays import Adjacency, Floats, Ints, frozen
+from obnox._graph.graph import Graph
+from obnox._search.lines import MARGIN, SPEED, Lines, no_lines
+from obnox._search.spread import Spreader
 from obnox.backends._protocol import ShortestPaths
 
 _ROUNDING = 1e-10  # what a library's distance may be off by, relatively, after a million additions

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats
-from obnox._kernels.envelope import closing_pair
-from obnox._kernels.lines import meeting_point
+from obnox._arrays import Floats
+from obnox._methods.envelope import closing_pair
 from obnox._methods.problem import Problem, Solution
+from obnox._search.lines import meeting_point
 
 
 def best_point(problem: Problem, place: int) -> Solution:

@@ -7,8 +7,8 @@ time linear in the sites. With n sites that is O(nm + n^2 log n).
 import numpy as np
 
 from obnox._errors import ObnoxError
-from obnox._kernels.envelope import closing_times
 from obnox._methods.edge import best_point_given
+from obnox._methods.envelope import closing_times
 from obnox._methods.problem import Problem, Solution, size_text
 from obnox._progress import report
 

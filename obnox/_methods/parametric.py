@@ -13,12 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Flags, Floats, Ints
-from obnox._kernels.jit import inline, kernel, signed
-from obnox._kernels.lines import DISTANCE, SPEED, Lines, latest_root, meeting_point_on, no_lines
+from obnox._arrays import Flags, Floats, Ints
+from obnox._jit import inline, kernel, signed
 from obnox._methods.bags import Bags
 from obnox._methods.problem import Problem, Solution
 from obnox._progress import report
+from obnox._search.lines import DISTANCE, SPEED, Lines, latest_root, meeting_point_on, no_lines
 
 _UNKNOWN = -1.0  # as a speed: the winner of a match that is not settled
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Edges, Floats, Ints
+from obnox._arrays import Edges, Floats, Ints
+from obnox._graph.graph import Graph
 from obnox._methods.disks import Disks
 from obnox.backends._protocol import TreeDecomposition
 from obnox.backends._services import Services

@@ -6,10 +6,10 @@ The expected number of rounds is at most ``1 + ln m``.
 
 import numpy as np
 
-from obnox._kernels.lines import MARGIN, roots
 from obnox._methods.edge import best_point
 from obnox._methods.problem import Problem, Solution
 from obnox._progress import report
+from obnox._search.lines import MARGIN, roots
 
 
 def solve(problem: Problem) -> Solution:

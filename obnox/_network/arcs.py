@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats, Ints
+from obnox._arrays import Floats, Ints
 
 _SAME_LENGTH = 1e-9  # relative: in OSMnx the two directions differ in the last bits
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError, choices, counted, show
-from obnox._kernels.arrays import Floats
-from obnox.backends._source import Column, Source
+from obnox._graph.source import Column, Source
 
 Describe = Callable[[int], str]
 """Names the item at a position, for a message: "edge (3, 4)"."""

@@ -8,10 +8,10 @@ from unicodedata import normalize
 
 import numpy as np
 
+from obnox._arrays import Ints
 from obnox._errors import ObnoxError, show
-from obnox._kernels.arrays import Ints
+from obnox._graph.source import Column, Source
 from obnox._network.columns import plain
-from obnox.backends._source import Column, Source
 
 _SHARED = -1  # in place of a position, for a name that several vertices have
 _INTEGER = re.compile(r"(0|-?[1-9][0-9]{0,17})(?:\.0)?")

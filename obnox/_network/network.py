@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show, warn
 from obnox._geo.lines import same_shape
 from obnox._geo.shapes import Shapes
-from obnox._graph import MAX_SIZE, Graph
-from obnox._kernels.arrays import Floats, Ints
+from obnox._graph.graph import MAX_SIZE, Graph
+from obnox._graph.source import Source, Table
 from obnox._network.arcs import opposite_arcs
 from obnox._network.columns import check_lengths, column_of, is_blank, numbers, plain, whole_number
 from obnox._network.ids import Ids
 from obnox.backends._registry import source_of
-from obnox.backends._source import Source, Table
 
 
 class Network:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._geo.shapes import Shapes
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats
-from obnox._kernels.dijkstra import distances
+from obnox._graph.graph import Graph
+from obnox._search.dijkstra import distances
 
 _PIVOTS = 24
 _SMALL = 400  # vertices up to which every pair's distance is fitted

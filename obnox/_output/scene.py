@@ -9,17 +9,17 @@ import numpy as np
 from obnox._api.answers import solve
 from obnox._api.instance import Instance, Layout, Options
 from obnox._api.points import locate
+from obnox._arrays import Flags, Floats, Ints
 from obnox._errors import ObnoxError
 from obnox._geo import lines
 from obnox._geo.shapes import Shapes
-from obnox._kernels.arrays import Flags, Floats, Ints
-from obnox._kernels.lines import DISTANCE, SPEED
-from obnox._kernels.structure import grouped
+from obnox._graph.stretches import Stretches, ranges
+from obnox._graph.structure import grouped
 from obnox._output.files import Result, centers_in
 from obnox._output.layout import laid_out
 from obnox._progress import report
 from obnox._results import Region, figure
-from obnox._stretches import Stretches, ranges
+from obnox._search.lines import DISTANCE, SPEED
 
 _LEVELS = 12  # covering passes; each gives the exact side of its level that a point is on
 _STEPS_ACROSS = 300  # edges are coloured in steps no longer than the map divided by this

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from obnox._api.instance import Options
-from obnox._kernels.arrays import Floats
+from obnox._arrays import Floats
 from obnox._network.columns import is_blank
 from obnox._output.files import Result
 from obnox._output.scene import Scene, scene_of

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
+from obnox._arrays import Floats, Ints
+from obnox._graph.graph import Graph
+from obnox._graph.source import Column, Insertion, Source, changed_since_conversion
 from obnox.backends._hooks import hookimpl
 from obnox.backends._protocol import Backend
-from obnox.backends._source import Column, Insertion, Source, changed_since_conversion
 
 
 class _Paths:

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
-from obnox.backends._source import Source
+from obnox._arrays import Floats, Ints
+from obnox._graph.graph import Graph
+from obnox._graph.source import Source
 
 SERVICES = ("shortest_paths", "planar_embedding", "tree_decomposition")
 

@@ -8,10 +8,10 @@ from functools import cache
 import pluggy
 
 from obnox._errors import ObnoxError, choices
+from obnox._graph.source import Source
 from obnox.backends import _builtin, _graph_tool, _hooks, _igraph, _networkx
 from obnox.backends._protocol import SERVICES, Backend
 from obnox.backends._services import Services
-from obnox.backends._source import Source
 
 ENTRY_POINT_GROUP = "obnox.backends"
 

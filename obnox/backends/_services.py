@@ -1,7 +1,7 @@
 """One solve's access to a backend: fills its gaps and records who supplied what."""
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Ints
+from obnox._arrays import Ints
+from obnox._graph.graph import Graph
 from obnox.backends._protocol import Backend, ShortestPaths, TreeDecomposition
 
 

@@ -17,8 +17,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 import obnox
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats
+from obnox._arrays import Floats
+from obnox._graph.graph import Graph
 from obnox._methods import METHODS
 from obnox._methods.planar import embedding
 from obnox._methods.treewidth import decomposition

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Floats, Ints
-from obnox._kernels.structure import grouped
+from obnox._arrays import Adjacency, Floats, Ints
+from obnox._graph.structure import grouped
 from obnox._methods.planar.pieces import Piece
 from obnox._methods.planar.plane import Plane
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.structure import grouped
+from obnox._graph.graph import Graph
+from obnox._graph.structure import grouped
 from obnox._methods.planar.plane import Plane
 from obnox._methods.problem import Problem
 from obnox._progress import report

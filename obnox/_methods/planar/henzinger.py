@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import helper, inline, kernel, signed
+from obnox._arrays import Floats, Ints
+from obnox._jit import helper, inline, kernel, signed
 from obnox._methods.planar.division import Division
 
 

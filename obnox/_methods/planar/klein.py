@@ -13,10 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Flags, Ints
-from obnox._kernels.dijkstra import search
-from obnox._kernels.heap import new_heap
-from obnox._kernels.jit import helper, kernel
+from obnox._arrays import Flags, Ints
+from obnox._jit import helper, kernel
 from obnox._methods.planar.link_cut import (
     DART,
     DOWN,
@@ -36,6 +34,8 @@ from obnox._methods.planar.link_cut import (
     shift,
 )
 from obnox._methods.planar.plane import Plane
+from obnox._search.dijkstra import search
+from obnox._search.heap import new_heap
 
 
 class _Trees(NamedTuple):

@@ -9,8 +9,8 @@ slack UP, towards the root, and the opposite dart's slack DOWN. Making another n
 
 import numpy as np
 
-from obnox._kernels.arrays import Ints
-from obnox._kernels.jit import helper, inline, signed
+from obnox._arrays import Ints
+from obnox._jit import helper, inline, signed
 
 Forest = Ints
 LEFT, RIGHT, PARENT, WEIGHT, TOTAL, DART, UP, DOWN, LEAST_UP, LEAST_DOWN, SHIFT, FLIP = range(12)

@@ -15,9 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Flags, Ints
-from obnox._kernels.heap import Heap, new_heap, pop, push
-from obnox._kernels.jit import helper, inline, kernel, signed
+from obnox._arrays import Flags, Ints
+from obnox._jit import helper, inline, kernel, signed
+from obnox._search.heap import Heap, new_heap, pop, push
 
 _LEVEL, _ROW, _FIRST, _END, _COLUMN = range(5)
 

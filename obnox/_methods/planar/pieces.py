@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from obnox._kernels.arrays import Edges, Flags, Floats, Ints
-from obnox._kernels.structure import components_of, grouped
+from obnox._arrays import Edges, Flags, Floats, Ints
+from obnox._graph.structure import components_of, grouped
 from obnox._methods.planar.plane import Plane
 from obnox._methods.planar.separator import separate
 from obnox._progress import report

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Floats, Ints, frozen
-from obnox._kernels.jit import kernel
+from obnox._arrays import Adjacency, Floats, Ints, frozen
+from obnox._jit import kernel
 
 
 class Plane(NamedTuple):

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from weakref import WeakKeyDictionary
 
-from obnox._graph import Graph
+from obnox._graph.graph import Graph
 from obnox._methods import randomized
 from obnox._methods.disks import Disks
 from obnox._methods.planar.division import SMALLEST_REGION, Divider, Division

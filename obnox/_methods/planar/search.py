@@ -10,8 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats
-from obnox._kernels.lines import latest_root
+from obnox._arrays import Floats
 from obnox._methods.disks import Disks
 from obnox._methods.edge import best_point
 from obnox._methods.parametric import Interval, Sweeps
@@ -22,6 +21,7 @@ from obnox._methods.planar.pieces import Piece, decompose
 from obnox._methods.planar.plane import Plane
 from obnox._methods.planar.tables import bags_of
 from obnox._methods.problem import Problem, Solution
+from obnox._search.lines import latest_root
 
 LEAF_SIZE = 40  # edges
 _CERTIFIED = 1e-10

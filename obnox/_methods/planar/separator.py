@@ -14,8 +14,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Flags, Floats, Ints
-from obnox._kernels.jit import helper, kernel, signed
+from obnox._arrays import Flags, Floats, Ints
+from obnox._jit import helper, kernel, signed
 from obnox._methods.planar.plane import Plane
 
 _BALANCED = 0.25  # of the weight on each side

@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Floats, Ints
-from obnox._kernels.dijkstra import search
-from obnox._kernels.heap import Heap, new_heap
-from obnox._kernels.jit import kernel
+from obnox._arrays import Adjacency, Floats, Ints
+from obnox._jit import kernel
 from obnox._methods.bags import Bags
 from obnox._methods.planar.klein import distances_from_face
 from obnox._methods.planar.link_cut import NEVER
 from obnox._methods.planar.monge import distances_along_curve
 from obnox._methods.planar.pieces import Piece
+from obnox._search.dijkstra import search
+from obnox._search.heap import Heap, new_heap
 from obnox.backends._protocol import TreeDecomposition
 
 # Up to these sizes, a plain search from each source is faster. benchmarks/planar_base.py measures both.

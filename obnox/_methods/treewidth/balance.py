@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Ints
-from obnox._kernels.jit import helper, kernel, signed
+from obnox._arrays import Ints
+from obnox._jit import helper, kernel, signed
 from obnox._methods.bags import slots_above
 from obnox.backends._protocol import TreeDecomposition
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats
-from obnox._kernels.jit import helper, kernel, unsigned, vertex_index
+from obnox._arrays import Floats
+from obnox._jit import helper, kernel, unsigned, vertex_index
 from obnox._methods.bags import Bags
 from obnox._methods.problem import Problem
 

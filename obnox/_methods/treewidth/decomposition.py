@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from obnox._arrays import Edges, Ints
 from obnox._errors import ObnoxError
-from obnox._graph import Graph
-from obnox._kernels.arrays import Edges, Ints
-from obnox._kernels.jit import kernel
-from obnox._kernels.structure import components_of
+from obnox._graph.graph import Graph
+from obnox._graph.structure import components_of
+from obnox._jit import kernel
 from obnox._methods.bags import slots_above
 from obnox.backends._protocol import TreeDecomposition
 

@@ -5,9 +5,9 @@ Going up, a bag learns the shortest paths through the part of the graph below it
 
 import numpy as np
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import helper, kernel, signed
+from obnox._arrays import Floats, Ints
+from obnox._graph.graph import Graph
+from obnox._jit import helper, kernel, signed
 from obnox._methods.bags import Bags
 from obnox._methods.treewidth.decomposition import edge_slots
 from obnox.backends._protocol import TreeDecomposition

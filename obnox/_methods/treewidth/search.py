@@ -10,8 +10,8 @@ from functools import partial
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError
-from obnox._kernels.arrays import Floats
 from obnox._methods.parametric import Interval, Sweeps
 from obnox._methods.problem import Problem, Solution, size_text
 from obnox._methods.treewidth.balance import balanced

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Edges, Floats, Ints, frozen
-from obnox._kernels.jit import inline, kernel
+from obnox._arrays import Adjacency, Edges, Floats, Ints, frozen
+from obnox._jit import inline, kernel
 
 
 def adjacency_of(n: int, edges: Edges) -> Adjacency:

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Edges, Floats, Ints
-from obnox._kernels.structure import adjacency_of, components_of
+from obnox._arrays import Adjacency, Edges, Floats, Ints
+from obnox._graph.structure import adjacency_of, components_of
 
 MAX_SIZE = 1_000_000_000  # of vertices, and of edges: arcs are counted in 32 bits
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Flags, Floats, Ints
-from obnox._kernels.jit import kernel, prefetch, signed, unsigned, vertex_index
-from obnox._kernels.lines import DISTANCE, SPEED, Lines, no_lines, offer, shortfall
-from obnox._kernels.spread import Spreader
+from obnox._arrays import Adjacency, Flags, Floats, Ints
+from obnox._jit import kernel, prefetch, signed, unsigned, vertex_index
+from obnox._search.lines import DISTANCE, SPEED, Lines, no_lines, offer, shortfall
+from obnox._search.spread import Spreader
 
 _HORIZON = 0.5  # the sites that stay beaten until time has fallen by this factor are set aside
 

@@ -7,8 +7,8 @@ the time at which an edge is covered; the best lines at some time decide whether
 
 import numpy as np
 
-from obnox._kernels.arrays import Edges, Floats, Ints
-from obnox._kernels.jit import inline, kernel, vertex_index
+from obnox._arrays import Edges, Floats, Ints
+from obnox._jit import inline, kernel, vertex_index
 
 Lines = Floats
 """Shape (n, 2), with the columns below. A vertex that no site reaches has distance inf and speed 0."""

@@ -1,7 +1,11 @@
 """How a function becomes a kernel: compiled at first use, cached on disk, run without the GIL."""
 
+import hashlib
 import logging
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -28,10 +32,36 @@ def kernel(function: Function) -> Function:
     A kernel cannot allocate: its caller hands it every array. In return it compiles faster, and
     passes bundles of arrays around without counting references.
     """
+    function.__qualname__ += "_" + _fingerprint(function.__module__)  # Numba names its cache files so
     try:
         return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     except RuntimeError:  # neither the install nor the user's cache directory can be written
         return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+
+
+@cache
+def _read(module: str) -> tuple[bytes, list[str]]:
+    """The digest of one of our modules' source, and those of ours that it imports from."""
+    path = Path(__file__).parent.joinpath(*module.split(".")[1:])
+    try:
+        source = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_bytes()
+    except OSError:  # an install without sources, for which Numba keeps no cache either
+        source = b""
+    imported = re.findall(rb"(?m)^from (obnox\.[\w.]+) import", source)
+    return hashlib.sha256(source).digest(), [name.decode() for name in imported]
+
+
+@cache
+def _fingerprint(module: str) -> str:
+    """Of all the source that can go into a module's kernels.
+
+    Numba looks only at a kernel's own file, and pip leaves the cache behind. Without this an upgrade
+    would run old helpers, or fail to unpickle the signature of a bundle that has moved.
+    """
+    modules = [module]
+    for name in modules:
+        modules += [other for other in dict.fromkeys(_read(name)[1]) if other not in modules]
+    return hashlib.sha256(b"".join(_read(name)[0] for name in modules)).hexdigest()[:12]
 
 
 def helper(function: Function) -> Function:
@@ -50,8 +80,9 @@ class _CompilationNotice(event.Listener):
     said = False
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("obnox."):
-            self.said = True
+        function = getattr(started.data.get("dispatcher"), "py_func", None)  # anyone's, of any kind
+        if not self.said and str(getattr(function, "__module__", None)).startswith("obnox."):
+            _CompilationNotice.said = True
             logging.getLogger("obnox").warning(
                 "obnox is compiling its inner loops for this machine. "
                 "This takes some seconds; later runs reuse the result if it can be cached."

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Floats, Ints
-from obnox._kernels.heap import Heap, new_heap, pop, push
-from obnox._kernels.jit import kernel, signed
-from obnox._kernels.lines import Lines, shortfall
+from obnox._arrays import Adjacency, Floats, Ints
+from obnox._jit import kernel, signed
+from obnox._search.heap import Heap, new_heap, pop, push
+from obnox._search.lines import Lines, shortfall
 
 
 class Backtracker:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Edges, Flags, Floats, Ints
+from obnox._arrays import Edges, Flags, Floats, Ints
+from obnox._graph.graph import Graph
 
 
 def _points(edge: Ints, offset: Floats) -> NDArray[np.complex128]:

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import helper, inline, kernel, signed, unsigned
+from obnox._arrays import Floats, Ints
+from obnox._jit import helper, inline, kernel, signed, unsigned
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _PLUS, _MINUS, _ZERO, _E = b'\t\n "#%+-0e'
 _POWERS = 10.0 ** np.arange(23)  # those that are exact

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import helper, signed
+from obnox._arrays import Floats, Ints
+from obnox._jit import helper, signed
 
 
 class Heap(NamedTuple):

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Edges, Ints
-from obnox._kernels.jit import helper, kernel, signed, unsigned
+from obnox._arrays import Edges, Ints
+from obnox._jit import helper, kernel, signed, unsigned
 
 _NO_ROOM = -1
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError
-from obnox._kernels.arrays import Floats
-from obnox.backends._source import Insertion, Rows, Table
+from obnox._graph.source import Insertion, Rows, Table
 
 
 class SparseSource(Table):

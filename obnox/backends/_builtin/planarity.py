@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Edges, Flags, Ints
-from obnox._kernels.jit import helper, kernel, signed
-from obnox._kernels.structure import grouped
+from obnox._arrays import Edges, Flags, Ints
+from obnox._graph.structure import grouped
+from obnox._jit import helper, kernel, signed
 
 _NONE = -1
 _LEFT, _RIGHT = 0, 1

@@ -4,14 +4,14 @@ import sys
 
 import numpy as np
 
-from obnox._graph import Graph
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.dijkstra import distances
-from obnox._kernels.growth import Growth
+from obnox._arrays import Floats, Ints
+from obnox._graph.graph import Graph
+from obnox._graph.source import Source
+from obnox._search.dijkstra import distances
+from obnox.backends._builtin.growth import Growth
+from obnox.backends._builtin.sparse import SparseSource
 from obnox.backends._hooks import hookimpl
 from obnox.backends._protocol import Backend, TooWide, TreeDecomposition
-from obnox.backends._source import Source
-from obnox.backends._sparse import SparseSource
 
 
 class _Paths:
@@ -35,12 +35,12 @@ class Builtin(Backend):
         return _Paths(graph, sites)
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
-        from obnox._kernels.planarity import embed  # few solves need it
+        from obnox.backends._builtin.planarity import embed  # few solves need it
 
         return embed(graph.n, graph.edges)
 
     def tree_decomposition(self, graph: Graph, max_width: int) -> TreeDecomposition:
-        from obnox._kernels.elimination import eliminate
+        from obnox.backends._builtin.elimination import eliminate
 
         width, bags = eliminate(graph.n, graph.edges, max_width)
         if bags is None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Floats, Ints
-from obnox._kernels.jit import helper, kernel
-from obnox._kernels.lines import MARGIN
+from obnox._arrays import Floats, Ints
+from obnox._jit import helper, kernel
+from obnox._search.lines import MARGIN
 
 
 @helper

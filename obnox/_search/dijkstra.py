@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Floats, Ints
-from obnox._kernels.heap import Heap, new_heap, pop, push
-from obnox._kernels.jit import kernel, signed
+from obnox._arrays import Adjacency, Floats, Ints
+from obnox._jit import kernel, signed
+from obnox._search.heap import Heap, new_heap, pop, push
 
 
 def distances(adjacency: Adjacency, sources: Ints, offsets: Floats) -> Floats:

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
-from obnox._kernels.arrays import Floats, Ints
 
 Column = Sequence[Any] | NDArray[Any]
 """One value a vertex or an edge, None where there is none."""

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._kernels.arrays import Adjacency, Flags, Floats, Ints
-from obnox._kernels.heap import Heap, new_heap, pop, push
-from obnox._kernels.jit import inline, kernel, prefetch, signed, unsigned, vertex_index
-from obnox._kernels.lines import DISTANCE, SPEED, Lines, offer, shortfall
+from obnox._arrays import Adjacency, Flags, Floats, Ints
+from obnox._jit import inline, kernel, prefetch, signed, unsigned, vertex_index
+from obnox._search.heap import Heap, new_heap, pop, push
+from obnox._search.lines import DISTANCE, SPEED, Lines, offer, shortfall
 
 PATIENCE = 7  # steps a vertex and arc that the pile may take before the heap takes over
 _AHEAD = 6  # how many scans ahead arcs are fetched; twice that for the vertices that locate them

@@ -1,0 +1,1 @@
+"""Graphs as others hand them to us, as flat arrays, and in parts."""

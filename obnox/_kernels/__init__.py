@@ -1,1 +1,0 @@
-"""Compiled loops over flat arrays. Nothing here knows about ids, backends or methods."""

@@ -1,0 +1,1 @@
+"""The shortest-path searches that backends, methods and pictures share."""
