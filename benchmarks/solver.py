@@ -74,7 +74,7 @@ def shapes() -> str:
                 name,
                 geometric_mean(ratios),
                 max(ratios),
-                seconds(lambda: graph.network()._graph.component) / unit,
+                seconds(lambda: graph.network()._model.graph.component) / unit,
             ]
         yield ["**all**", geometric_mean(every), max(every), ""]
 

@@ -1,4 +1,4 @@
-"""The bundles of arrays that kernels take."""
+"""Flat arrays: their types, the bundles that kernels take, and two idioms for groups of entries."""
 
 from typing import Any, NamedTuple, TypeVar
 
@@ -20,6 +20,18 @@ def frozen(array: Array) -> Array:
     """
     array.flags.writeable = False
     return array
+
+
+def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
+    """All of ``first[i], ..., first[i] + count[i] - 1``, each with its ``i``."""
+    owner = np.repeat(np.arange(len(first)), count)
+    return np.arange(len(owner)) + (first - (np.cumsum(count) - count))[owner], owner
+
+
+def least_of_each(group: Ints, value: Floats) -> Ints:
+    """The position of each group's least value, in the order of the groups. Of equals, the first."""
+    order = np.lexsort((value, group))
+    return order[np.diff(group[order], prepend=-1) != 0]
 
 
 class Edges(NamedTuple):

@@ -5,19 +5,10 @@ from dataclasses import dataclass, field
 from html import escape
 from typing import Any, NamedTuple
 
-from obnox._errors import ObnoxError, counted, require
+from obnox._errors import ObnoxError, counted, figure, require
 from obnox._geo.shapes import needed
 from obnox._graph.stretches import Stretches
-from obnox._network.network import Network
-
-
-def figure(number: float) -> str:
-    """A number for people: six digits, and no exponent at everyday sizes.
-
-    >>> figure(1234567.891), figure(2.5), figure(1e-9)
-    ('1,234,568', '2.5', '1e-09')
-    """
-    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
+from obnox._network.model import Model
 
 
 @dataclass(frozen=True)
@@ -174,26 +165,24 @@ class Region(_Mappable):
 
     __module__ = "obnox"
 
-    def __init__(self, network: Network, stretches: Stretches, at_least: float) -> None:
-        self._network, self._stretches, self.at_least = network, stretches, at_least
+    def __init__(self, model: Model, stretches: Stretches, at_least: float) -> None:
+        self._model, self._stretches, self.at_least = model, stretches, at_least
         self.length = float((stretches.end - stretches.start).sum())
 
     @property
     def crs(self) -> str | None:  # type: ignore[override]
         """The network's coordinate system, if it is known."""
-        return self._network._shapes.crs if self._network._shapes else None
+        return self._model.crs
 
     def __len__(self) -> int:
         return len(self._stretches.edge)
 
     def __iter__(self) -> Iterator[Stretch]:
-        network, graph = self._network, self._network._graph
         for edge, start, end in zip(*(column.tolist() for column in self._stretches), strict=True):
-            u, v = network._ids.vertex_id(graph.u[edge]), network._ids.vertex_id(graph.v[edge])
-            yield Stretch(network._edge_id(edge), u, v, start, end)
+            yield Stretch(self._model.edge_id(edge), *self._model.end_ids(edge), start, end)
 
     def _rows(self) -> list[tuple[str, str]]:
-        total = self._network._graph.total_length
+        total = self._model.graph.total_length
         share = f", {self.length / total:.1%} of the network" if total else ""
         return [("stretches", f"{len(self):,}"), ("length", figure(self.length) + share)]
 
@@ -205,15 +194,15 @@ class Region(_Mappable):
         return _html_table(f"Region of cost at least {figure(self.at_least)}", self._rows())
 
     def _features(self) -> list[dict[str, Any]]:
-        shapes = needed(self._network._shapes, "A region on a map")
+        shapes = needed(self._model.shapes, "A region on a map")
         return [
-            feature("LineString", shapes.part(edge, found.start, found.end).tolist(), found._asdict())
-            for edge, found in zip(self._stretches.edge.tolist(), self, strict=True)
+            feature("LineString", line.tolist(), found._asdict())
+            for line, found in zip(shapes.cut(self._stretches).each(), self, strict=True)
         ]
 
     @property
     def __geo_interface__(self) -> dict[str, Any]:
-        if self._network._shapes is None:
+        if self._model.shapes is None:
             raise AttributeError("This network has no coordinates, so its region has no __geo_interface__.")
         return {"type": "FeatureCollection", "features": self._features()}
 

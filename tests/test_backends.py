@@ -21,7 +21,7 @@ LAYERS = [
     {"backends"},
     {"_methods", "_geo"},
     {"_network"},
-    {"_io", "_results"},
+    {"_io", "_costs", "_results"},
     {"_api"},
     {"_output"},
     {"_cli"},

@@ -22,7 +22,7 @@ def both_readers(request, monkeypatch):
 
 
 def edges(network):
-    ends = zip(network._graph.u, network._graph.v, network.length.tolist(), strict=True)
+    ends = zip(network._model.graph.u, network._model.graph.v, network.length.tolist(), strict=True)
     return [(network.vertices[u], network.vertices[v], length) for u, v, length in ends]
 
 

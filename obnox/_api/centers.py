@@ -4,16 +4,14 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from obnox._api.answers import Answers, solve
 from obnox._api.instance import Instance, Options
-from obnox._api.points import locate
+from obnox._costs.cost import Settings
+from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError
-from obnox._graph.stretches import Stretches, Subdivision
-from obnox._methods.edge import best_point
+from obnox._graph.stretches import Stretches
 from obnox._network.columns import amount, whole_number
 from obnox._progress import report
 from obnox._results import Center
-from obnox._search.lines import MARGIN
 
 
 def center(
@@ -107,7 +105,7 @@ def center(
         memory_limit=memory_limit,
     )
     instance = Instance(graph, sites, options)
-    return solve(instance, instance.reached(instance.stretches)).one()
+    return instance.centers(instance.cost.best(instance.open_stretches()))[0]
 
 
 def all_centers(graph: Any, sites: Any = None, **options: Unpack[Options]) -> list[Center]:
@@ -123,7 +121,7 @@ def all_centers(graph: Any, sites: Any = None, **options: Unpack[Options]) -> li
     [1, 2]
     """
     instance = Instance(graph, sites, options)
-    return solve(instance, instance.reached(instance.stretches)).all()
+    return instance.centers(instance.cost.best(instance.open_stretches(), every=True))
 
 
 def edge_center(graph: Any, edge: Any, sites: Any = None, **options: Unpack[Options]) -> Center:
@@ -137,16 +135,15 @@ def edge_center(graph: Any, edge: Any, sites: Any = None, **options: Unpack[Opti
     1.0
     """
     instance = Instance(graph, sites, options)
-    if instance.method != "auto":
+    if instance.settings.method != "auto":
         raise ObnoxError("edge_center has one method. For another, call center with candidates=[edge].")
-    stretches = Stretches.whole(instance.network._graph, np.array([instance.network._find_edge(edge)[0]]))
+    stretches = Stretches.whole(instance.model.graph, np.array([instance.model.find_edge(edge)[0]]))
     if instance.stretches is not None:
         stretches = stretches.intersection(instance.stretches)
     if len(stretches.edge) == 0:
         raise ObnoxError(f"No part of edge {edge!r} meets the constraints.")
-    layout = instance.layout(instance.reached(stretches))
-    best = max(best_point(layout.problem, place) for place in range(len(layout.problem.places.u)))
-    return Answers(instance, layout, best, "edge").one()
+    finite = instance.cost.finite_on(stretches) or stretches
+    return instance.centers(instance.cost.best_of_edge(finite), "edge")[0]
 
 
 def alternatives(
@@ -167,28 +164,18 @@ def alternatives(
     if apart == 0:
         raise ObnoxError("apart must be positive, or every alternative would be the same point.")
     instance = Instance(graph, sites, options)
-    stretches = instance.reached(instance.stretches)
-    found = [solve(instance, stretches).one()]
-    while len(found) < k:
+    cost, stretches = instance.cost, instance.open_stretches()
+    found: list[Center] = []
+    while True:
+        optimum = cost.best(stretches)
+        found += instance.centers(optimum)
+        if len(found) == k:
+            return found
         report(f"alternative {len(found) + 1} of {k}")
-        far = _far_from(instance, *locate(instance.network, found[-1]), apart)
+        last = Sites.at_point(*optimum.spots[0][:2])
+        far = type(cost)(instance.model, last, Settings(backend=instance.settings.backend)).at_least(
+            apart, None
+        )
         stretches = far if stretches is None else stretches.intersection(far)
         if len(stretches.edge) == 0:
-            break
-        found.append(solve(instance, stretches).one())
-    return found
-
-
-def _far_from(instance: Instance, edge: int, offset: float, apart: float) -> Stretches:
-    """The stretches at distance `apart` or more from a point."""
-    graph = instance.network._graph
-    uncut = Subdivision(graph, np.empty(0, np.int64), np.empty(0))
-    reach = apart - instance.distances_from(uncut, edge, offset)
-    halves = Stretches(  # the point's own edge in two, with the disk entering both at the point
-        np.insert(np.arange(graph.m), edge, edge),
-        np.insert(np.zeros(graph.m), edge + 1, offset),
-        np.insert(graph.length, edge, offset),
-    )
-    into_start, into_end = np.insert(reach[graph.u], edge + 1, apart), np.insert(reach[graph.v], edge, apart)
-    rounding = np.minimum(MARGIN * (apart + graph.length[halves.edge] + graph.length[edge]), apart / 2)
-    return halves.beyond(into_start, into_end, rounding)
+            return found

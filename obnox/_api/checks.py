@@ -6,13 +6,13 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from obnox._api.answers import TOLERANCE
-from obnox._api.instance import Instance, Layout, Options
-from obnox._api.points import is_point, locate
+from obnox._api.instance import Instance, Options
+from obnox._api.points import is_point, locate, location_of
+from obnox._costs.cost import TOLERANCE
 from obnox._errors import ObnoxError, show
 from obnox._graph.stretches import Stretches
+from obnox._network.model import Model
 from obnox._results import Center
-from obnox._search.lines import latest_root
 
 
 def cost(graph: Any, point: Any, sites: Any = None, **options: Unpack[Options]) -> float:
@@ -29,19 +29,10 @@ def cost(graph: Any, point: Any, sites: Any = None, **options: Unpack[Options]) 
     1.0
     """
     instance = Instance(graph, sites, options)
-    value = _cost(instance, instance.layout(None), point)
-    if value == math.inf and instance.unreachable == "raise":
+    value = instance.cost.at(location_of(instance.model, point))
+    if value == math.inf and instance.settings.unreachable == "raise":
         raise ObnoxError(f"No site reaches {show(point)}. Pass unreachable='ignore' to get inf for its cost.")
     return value
-
-
-def _cost(instance: Instance, layout: Layout, point: Any) -> float:
-    problem = layout.problem
-    if is_point(point):
-        distance = instance.distances_from(layout.subdivision, *locate(instance.network, point))
-    else:
-        distance = problem.disks.search(instance.network._ids.vertex(point))
-    return float((problem.weights * distance[problem.sites]).min())
 
 
 def verify(graph: Any, center: Any, sites: Any = None, **options: Unpack[Options]) -> bool:
@@ -58,36 +49,34 @@ def verify(graph: Any, center: Any, sites: Any = None, **options: Unpack[Options
     (True, False)
     """
     instance = Instance(graph, sites, options)
-    stretches = instance.reached(instance.stretches)
-    if not _lies_on(instance, stretches, center):
+    stretches = instance.open_stretches()
+    if not _lies_on(instance.model, stretches, center):
         return False
-    layout = instance.layout(stretches)
-    value = _cost(instance, layout, center)
+    value = instance.cost.at(location_of(instance.model, center))
     if value == math.inf or not math.isclose(getattr(center, "value", value), value, rel_tol=TOLERANCE):
         return False
-    time = value * (1 + TOLERANCE)
-    return bool(latest_root(layout.problem.disks.at(time), layout.problem.places)[1] <= time)
+    return not instance.cost.exceeds(value * (1 + TOLERANCE), stretches)
 
 
-def _lies_on(instance: Instance, stretches: Stretches | None, point: Any) -> bool:
+def _lies_on(model: Model, stretches: Stretches | None, point: Any) -> bool:
     """Whether a point is eligible, and a Center's fields agree with each other."""
-    network, graph = instance.network, instance.network._graph
+    graph = model.graph
     if is_point(point):
-        edge, _ = network._find_edge(point.edge)
+        edge, _ = model.find_edge(point.edge)
         length = graph.length[edge]
         if isinstance(point.offset, Real) and not 0 <= float(point.offset) <= length * (1 + TOLERANCE):
             return False
-        _, offset = locate(network, point)
+        _, offset = locate(model, point)
         ends = graph.u[edge], graph.v[edge]
         vertices = [end for end, at in zip(ends, (0, length), strict=True) if offset == at]
         if isinstance(point, Center):
-            named = [network._ids.find_vertex(end) for end in (point.u, point.v)]
+            named = [model.ids.find_vertex(end) for end in (point.u, point.v)]
             if tuple(named) != ends or (
-                point.vertex is not None and network._ids.find_vertex(point.vertex) not in vertices
+                point.vertex is not None and model.ids.find_vertex(point.vertex) not in vertices
             ):
                 return False
     else:
-        edge, offset, length, vertices = -1, 0.0, 0.0, [network._ids.vertex(point)]
+        edge, offset, length, vertices = -1, 0.0, 0.0, [model.ids.vertex(point)]
     if stretches is None:
         return True
     slack = TOLERANCE * length

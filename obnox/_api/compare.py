@@ -8,12 +8,13 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, NamedTuple
 
-from obnox._api.answers import TOLERANCE
 from obnox._api.centers import center
 from obnox._api.instance import Instance, Options
+from obnox._costs.cost import TOLERANCE
 from obnox._errors import ObnoxError
 from obnox._methods import METHODS
 from obnox._network.columns import one_of, whole_number
+from obnox._network.network import network_of
 from obnox._progress import report
 from obnox.backends._registry import available, services
 
@@ -86,19 +87,17 @@ def compare(
     structures = {name: options.pop(name, None) for name in set(own.values())}
 
     instance = Instance(graph, sites, Options(**options))  # type: ignore[typeddict-item]
-    instance.reached(instance.stretches)  # faults of the input are errors, not rows
-    shared = {**options, "length": None, "site_weight": None}
+    instance.open_stretches()  # faults of the input are errors, not rows
+    network, shared = network_of(instance.model), options | {"length": None, "site_weight": None}
     trials = []
     for method, backend in product(methods, backends):
         report(f"{method} on {backend}")
-        extra = {own[method]: structures[own[method]]} if method in own else {}
+        extra: dict[str, Any] = {own[method]: structures[own[method]]} if method in own else {}
         times = []
         try:
             for _ in range(repeat + 1):
                 start = time.perf_counter()
-                found = center(
-                    instance.network, instance.sites, method=method, backend=backend, **shared, **extra
-                )
+                found = center(network, instance.sites, method=method, backend=backend, **shared, **extra)
                 times.append(time.perf_counter() - start)
             trials.append(Trial(method, backend, statistics.median(times[1:]), found.value, None))
         except ObnoxError as error:

@@ -6,15 +6,15 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from obnox._api.instance import Instance, Options, as_network
+from obnox._api.instance import Instance, Options, as_model
 from obnox._api.sites import vertex_column
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show
 from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches
 from obnox._methods.disks import Disks
-from obnox._network.columns import amount
-from obnox._network.network import Network
+from obnox._network.columns import amount, plain
+from obnox._network.model import Model
 from obnox._results import Region
 from obnox._search.lines import DISTANCE, MARGIN, SPEED, Lines, no_lines
 from obnox.backends._registry import services
@@ -44,12 +44,12 @@ def coverage(
     >>> obnox.coverage(path, {0: 5}).tolist()
     [5.0, 3.0, -7.0]
     """
-    network = as_network(graph, length, directed)
-    lines = _lines(network, radii, backend)
+    model = as_model(graph, length, directed)
+    lines = _lines(model, radii, backend)
     values = lines[:, SPEED] - lines[:, DISTANCE]
-    if network._source.vertex_ids is None or network._source.results_as_arrays:
+    if model.source.vertex_ids is None or model.source.results_as_arrays:
         return values
-    return dict(zip(network.vertices, values.tolist(), strict=True))
+    return dict(zip(map(plain, model.ids.vertices), values.tolist(), strict=True))
 
 
 def covers(
@@ -64,20 +64,20 @@ def covers(
     >>> obnox.covers(road, [4, 5]), obnox.covers(road, [4, 4.9])
     (True, False)
     """
-    network = as_network(graph, length, directed)
-    distance, radius = _lines(network, radii, backend).T
-    u, v, lengths = network._graph.edges
+    model = as_model(graph, length, directed)
+    distance, radius = _lines(model, radii, backend).T
+    u, v, lengths = model.graph.edges
     return bool((lengths + distance[u] + distance[v] <= (radius[u] + radius[v]) * (1 + MARGIN)).all())
 
 
-def _lines(network: Network, radii: Any, backend: str) -> Lines:
+def _lines(model: Model, radii: Any, backend: str) -> Lines:
     """The lines at time 1, when a disk's radius is its speed."""
-    graph, supplier = network._graph, services(backend)
-    radius = vertex_column(network, radii, "radii", "radius", -math.inf)
+    graph, supplier = model.graph, services(backend)
+    radius = vertex_column(model, radii, "radii", "radius", -math.inf)
     if not (good := (radius >= 0) | (radius == -math.inf)).all():
         first = int(good.argmin())
         raise ObnoxError(
-            f"The radius of {network._ids.describe_vertex(first)} is {show(radius[first])}. "
+            f"The radius of {model.ids.describe_vertex(first)} is {show(radius[first])}. "
             "A radius cannot be negative or NaN; for no disk, give None or -inf."
         )
     sites, lines = np.flatnonzero(np.isfinite(radius)).astype(np.int32), no_lines(graph.n)
@@ -104,19 +104,10 @@ def region(graph: Any, sites: Any = None, *, at_least: float, **options: Unpack[
     """
     time = amount(at_least, "at_least")
     instance = Instance(graph, sites, options)
-    if instance.method != "auto":
-        raise ObnoxError(f"region is one covering pass and has no method {instance.method!r}. Leave it out.")
-    layout = instance.layout(instance.reached(instance.stretches))
-    whole, problem = instance.network._graph, layout.problem
-    ceiling = 2 * whole.total_length * float(problem.weights.max()) + 1  # no cost is as large
-    lines = problem.disks.at(min(time, ceiling))
-    radius = min(time, ceiling) * lines[:, SPEED]
-    reach, (u, v, _) = radius - lines[:, DISTANCE], problem.places
-    places = Stretches.whole(whole) if layout.stretches is None else layout.stretches
-    left = places.beyond(reach[u], reach[v], MARGIN * (radius[u] + radius[v]))
-    if problem.graph is not whole:
-        left = Stretches.merged(*left)
-    return Region(instance.network, _without_repeated_vertices(whole, left), time)
+    if (method := instance.settings.method) != "auto":
+        raise ObnoxError(f"region is one covering pass and has no method {method!r}. Leave it out.")
+    left = instance.cost.at_least(time, instance.open_stretches())
+    return Region(instance.model, _without_repeated_vertices(instance.model.graph, left), time)
 
 
 def _without_repeated_vertices(graph: Graph, stretches: Stretches) -> Stretches:

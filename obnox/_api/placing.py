@@ -6,14 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from obnox._api.instance import as_network
+from obnox._api.instance import as_model
 from obnox._api.points import is_point, locate
-from obnox._api.sites import as_table, snap_table
+from obnox._api.sites import as_table, drawn_of
+from obnox._costs.placing import place
 from obnox._errors import ObnoxError, show
-from obnox._geo import lines
+from obnox._geo.polylines import Polylines, like
 from obnox._graph.source import Insertion
+from obnox._graph.stretches import Stretches
 from obnox._io.sites import SiteTable
-from obnox._network.network import Network
+from obnox._network.model import Model
+from obnox._network.network import Network, network_of
 from obnox._results import Center, Point, Snap
 
 
@@ -23,14 +26,16 @@ def snap(graph: Any, sites: Any, *, length: Any = None, directed: bool | None = 
     `center` does this by itself. Call it to see every distance, or to snap once for many solves.
     `sites` is a GeoDataFrame, a data frame or file with coordinates, or shapely points.
     """
-    network = as_network(graph, length, directed)
+    model = as_model(graph, length, directed)
     table = as_table(sites) or SiteTable.of_geometries(sites, None)
     if not table.labels:
         return []
-    edges, offsets, distances, _, _ = snap_table(network, table)
-    rows = zip(table.labels, edges.tolist(), offsets.tolist(), distances.tolist(), strict=True)
+    if table.xy is None:
+        raise ObnoxError("Snapping needs sites with coordinates.")
+    (edges, offsets, _), _, moved, _ = place(model, drawn_of(model, table), table.crs, table.labels, None)
+    rows = zip(table.labels, edges.tolist(), offsets.tolist(), moved.tolist(), strict=True)
     return [
-        Snap(label, Point(network._edge_id(edge), offset), distance) for label, edge, offset, distance in rows
+        Snap(label, Point(model.edge_id(edge), offset), distance) for label, edge, offset, distance in rows
     ]
 
 
@@ -64,45 +69,46 @@ def insert_center(
         length = center.length_attribute
         if length is None and not isinstance(graph, Network) and center.stats.get("lengths") == "values":
             raise ObnoxError("The center was found with lengths given as values. Pass them again as length=.")
-    network = as_network(graph, length, False)
-    source, attribute = network._source, network.length_attribute or "length"
-    edge, offset = locate(network, center)
-    lengths = network.length[network._edges_at(np.arange(len(source.u)))]
+    model = as_model(graph, length, False)
+    source, attribute = model.source, model.length_attribute or "length"
+    edge, offset = locate(model, center)
+    lengths = model.graph.length[model.edges_at(np.arange(len(source.u)))]
 
     insertion = None
-    if 0 < offset < network.length[edge]:
-        if network._ids.find_vertex(name) is not None:
+    if 0 < offset < model.graph.length[edge]:
+        if model.ids.find_vertex(name) is not None:
             raise ObnoxError(f"The graph already has a vertex {show(name)}. Choose another with name=.")
-        insertion = Insertion(
-            name, _coordinates(network, edge, offset), _cuts(network, edge, offset, attribute)
-        )
+        insertion = Insertion(name, _coordinates(model, edge, offset), _cuts(model, edge, offset, attribute))
     copy, vertex = source.copy(attribute, lengths, insertion)
     if insertion is None:
-        vertex = network._ids.vertex_id((network._graph.u if offset == 0 else network._graph.v)[edge])
+        vertex = model.ids.vertex_id((model.graph.u if offset == 0 else model.graph.v)[edge])
     if isinstance(graph, Network | str | os.PathLike):
-        copy = Network._from_source(copy, attribute, False)
+        copy = network_of(Model(copy, attribute, False))
     return copy, vertex
 
 
-def _coordinates(network: Network, edge: int, offset: float) -> dict[str, Any]:
-    shapes = network._shapes
-    if shapes is None or (xy := shapes.point(edge, offset)) is None:
+def _coordinates(model: Model, edge: int, offset: float) -> dict[str, Any]:
+    if (shapes := model.shapes) is None:
+        return {}
+    xy = tuple(shapes.points(np.array([edge]), np.array([offset]))[0].tolist())
+    if not np.isfinite(xy).all():
         return {}
     return {shapes.axes[0]: xy} if len(shapes.axes) == 1 else dict(zip(shapes.axes, xy, strict=False))
 
 
-def _cuts(network: Network, edge: int, offset: float, attribute: str) -> list[tuple[int, Any, Any]]:
-    position, length, shapes = network._position(edge), float(network.length[edge]), network._shapes
-    opposite = -1 if network._opposite is None else int(network._opposite[position])
-    geometries = network._source.edge_values("geometry")
+def _cuts(model: Model, edge: int, offset: float, attribute: str) -> list[tuple[int, Any, Any]]:
+    """For each of the source's edges that the street stands for, what changes in its two halves."""
+    halves = Stretches(
+        np.array([edge, edge]), np.array([0, offset]), np.array([offset, model.graph.length[edge]])
+    )
+    geometries = model.source.edge_values("geometry") if model.shapes else None
     cuts = []
-    for arc, direction in ((position, 1), (opposite, -1))[: 1 + (opposite >= 0)]:
-        halves: list[dict[str, Any]] = []
-        for start, end in ((0.0, offset), (offset, length))[::direction]:
-            halves.append({attribute: end - start})
-            if shapes and geometries is not None and lines.polyline(geometries[arc]) is not None:
-                halves[-1]["geometry"] = lines.like(
-                    geometries[arc], shapes.part(edge, start, end)[::direction]
-                )
-        cuts.append((arc, halves[0], halves[1]))
+    for position in np.flatnonzero(model.edges_at(np.arange(len(model.source.u))) == edge).tolist():
+        direction = -1 if model.runs_against(position) else 1
+        changes: list[dict[str, Any]] = [{attribute: size} for size in (halves.end - halves.start).tolist()]
+        if model.shapes and geometries is not None and len(Polylines.of([geometries[position]]).xy):
+            for change, line in zip(changes, model.shapes.cut(halves).each(), strict=True):
+                change["geometry"] = like(geometries[position], line[::direction])
+        first, second = changes[::direction]
+        cuts.append((position, first, second))
     return cuts

@@ -2,18 +2,19 @@
 
 from typing import Any
 
+from obnox._costs.cost import Location
 from obnox._errors import ObnoxError, show
 from obnox._network.columns import amount
-from obnox._network.network import Network
+from obnox._network.model import Model
 from obnox._results import Center, Point
 
 _OVERSHOOT = 1e-9  # opposite arcs may differ by this much, and offsets be measured on either
 
 
-def locate(network: Network, point: Point | Center) -> tuple[int, float]:
-    """The edge of `network._graph` that a point lies on, and its offset from that edge's ``u``."""
-    edge, backwards = network._find_edge(point.edge)
-    length = float(network.length[edge])
+def locate(model: Model, point: Point | Center) -> tuple[int, float]:
+    """The edge of the model that a point lies on, and its offset from that edge's ``u``."""
+    edge, backwards = model.find_edge(point.edge)
+    length = float(model.graph.length[edge])
     offset = amount(point.offset, f"The offset on edge {show(point.edge)}")
     if offset > length * (1 + _OVERSHOOT):
         raise ObnoxError(
@@ -26,3 +27,8 @@ def locate(network: Network, point: Point | Center) -> tuple[int, float]:
 def is_point(given: Any) -> bool:
     """Whether something names a point of an edge rather than a vertex."""
     return isinstance(given, Point | Center)
+
+
+def location_of(model: Model, given: Any) -> Location:
+    """Of a point or a vertex."""
+    return locate(model, given) if is_point(given) else model.ids.vertex(given)

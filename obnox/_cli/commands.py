@@ -11,11 +11,11 @@ import obnox
 from obnox._api.instance import Options
 from obnox._cli import terminal, wording
 from obnox._cli.inputs import Inputs
-from obnox._errors import ObnoxError, counted, require
+from obnox._errors import ObnoxError, counted, figure, require
 from obnox._output import files, picture, webmap
 from obnox._output.scene import scene_of
 from obnox._output.staging import kind_of, staged
-from obnox._results import Center, figure
+from obnox._results import Center
 from obnox.backends._protocol import SERVICES
 
 Answer = TypeVar("Answer", bound=files.Result)
@@ -113,15 +113,14 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
     is_page = _check_outputs(flags)
     with terminal.interruptible():
         inputs = Inputs(flags)
+        result = question(inputs)
         if note := wording.snapping_note(inputs):
             terminal.say(f"obnox: note: {note}")
-        result = question(inputs)
         scene = flags.plot and scene_of(inputs.network, result, inputs.sites, inputs.options)
     with ExitStack() as drafts:
         if flags.out:
             files.write_draft(result, flags.out, drafts.enter_context(staged(flags.out)))
         if scene:
-            scene.site_labels = [inputs.site_names.get(site, site) for site in scene.site_labels]
             draft = drafts.enter_context(staged(flags.plot))
             if is_page:
                 draft.write_text(webmap.page_of(scene), encoding="utf-8")

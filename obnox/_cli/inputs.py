@@ -13,7 +13,8 @@ from obnox._io.formats import read
 from obnox._io.sites import SiteTable, read_sites
 from obnox._io.text import suffix_of
 from obnox._network.ids import integer_id
-from obnox._network.network import Network
+from obnox._network.model import Model
+from obnox._network.network import model_of
 
 
 class Inputs:
@@ -33,16 +34,13 @@ class Inputs:
             encoding=flags.encoding,
             decimal=flags.decimal,
         )
-        table = _site_table(flags)
-        self.sites = site_arguments.resolve(self.network, table, flags.site_weight)
-        self.site_names: dict[Any, str] = {}  # of the sites that are vertices, where a file names them
-        if table is not None and table.vertices is not None and table.labels != table.vertices:
-            ids = self.network._ids
-            for vertex, label in zip(table.vertices, table.labels, strict=True):
-                self.site_names[ids.vertex_id(ids.find_vertex_by_text(vertex) or 0)] = label
+        self.model = model_of(self.network)
+        self.sites = site_arguments.resolve(self.model, _site_table(flags), flags.site_weight)
+        ids = self.model.ids
+        self.site_names = {ids.vertex_id(vertex): name for vertex, name in self.sites.vertex_names.items()}
         self.options = Options(
             unreachable=flags.unreachable,
-            candidates=_candidates(self.network, flags.candidates or [], flags.encoding),
+            candidates=_candidates(self.model, flags.candidates or [], flags.encoding),
             within=flags.within and layers.read_layer(flags.within, encoding=flags.encoding),
             avoid=flags.avoid and layers.read_layer(flags.avoid, encoding=flags.encoding),
             at=flags.at,
@@ -70,7 +68,7 @@ def _site_table(flags: Namespace) -> SiteTable | None:
     )
 
 
-def _candidates(network: Network, given: list[str], encoding: str | None) -> Any:
+def _candidates(model: Model, given: list[str], encoding: str | None) -> Any:
     if all("=" in word and not os.path.exists(word) for word in given):
         values: dict[str, list[str]] = {}
         for name, _, listed in (word.partition("=") for word in given):
@@ -82,15 +80,15 @@ def _candidates(network: Network, given: list[str], encoding: str | None) -> Any
     if suffix_of(word) in layers.SUFFIXES:
         return layers.read_layer(word, encoding=encoding)
     if _is_file(word):
-        return [_edge(network, *row) for row in read_edge_names(word, encoding)]
-    if word in network._source.edge_attributes() or not ("," in word or any(map(str.isdigit, word))):
+        return [_edge(model, *row) for row in read_edge_names(word, encoding)]
+    if word in model.source.edge_attributes() or not ("," in word or any(map(str.isdigit, word))):
         return word
-    return [_edge(network, "--candidates", [cell.strip()]) for cell in word.split(",")]
+    return [_edge(model, "--candidates", [cell.strip()]) for cell in word.split(",")]
 
 
-def _edge(network: Network, where: str, cells: list[str]) -> Any:
+def _edge(model: Model, where: str, cells: list[str]) -> Any:
     """The edge that one or two cells of text name."""
-    ids = network._ids
+    ids = model.ids
     edge: Any = cells[0] if integer_id(cells[0]) is None else integer_id(cells[0])
     if len(cells) == 2:
         ends = zip(cells, map(ids.find_vertex_by_text, cells), strict=True)

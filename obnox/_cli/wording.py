@@ -6,9 +6,9 @@ from itertools import islice
 from typing import Any
 
 from obnox._cli.inputs import Inputs
-from obnox._errors import counted
+from obnox._errors import counted, figure
 from obnox._network.columns import is_blank, plain
-from obnox._results import Center, Region, figure
+from obnox._results import Center, Region
 
 _MOST_LISTED = 20
 
@@ -28,19 +28,19 @@ def region_fields(region: Region) -> dict[str, Any]:
 
 def _street(inputs: Inputs, edge: Any) -> str:
     """The street's name, if it has one, ready to stand before "between"."""
-    network = inputs.network
+    model = inputs.model
     attribute = next(
-        (key for key in network._source.edge_attributes() if key.lower() in {"name", "street"}), None
+        (key for key in model.source.edge_attributes() if key.lower() in {"name", "street"}), None
     )
-    names = network._source.edge_values(attribute)
-    name = None if names is None else names[network._ids.edge_positions(edge)[0][0]]
+    names = model.source.edge_values(attribute)
+    name = None if names is None else names[model.ids.edge_positions(edge)[0][0]]
     return "the edge" if is_blank(name) else str(name)
 
 
 def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
     where = f"at vertex {center.vertex}"
     if center.vertex is None:
-        length = inputs.network.length[inputs.network._find_edge(center.edge)[0]]
+        length = inputs.model.graph.length[inputs.model.find_edge(center.edge)[0]]
         where = (
             f"on {_street(inputs, center.edge)} between {center.u} and {center.v}: {figure(center.offset)} from "
             f"{center.u}, {figure(length - center.offset)} from {center.v} (edge {center.edge})"
@@ -49,7 +49,7 @@ def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
     if center.coordinates is not None:
         axes = (
             "Longitude {:.6f}, latitude {:.6f}."
-            if inputs.network._shapes and inputs.network._shapes.geographic
+            if inputs.model.shapes and inputs.model.shapes.geographic
             else "x {:.9g}, y {:.9g}."
         )
         lines.append("  " + axes.format(*center.coordinates))
@@ -103,15 +103,16 @@ def region_text(inputs: Inputs, region: Region) -> str:
 
 
 def _lengths(inputs: Inputs) -> str:
-    name, shapes = inputs.network.length_attribute, inputs.network._shapes
+    name, shapes = inputs.model.length_attribute, inputs.model.shapes
     if name == "geometry_length" and shapes and shapes.crs:
         return "Distances are in metres, measured along the lines."
     return "Every edge counts as length 1." if name is None else f"Distances are in the units of {name!r}."
 
 
 def snapping_note(inputs: Inputs) -> str | None:
-    if (moved := inputs.sites.snapping) is None:
+    if (placed := inputs.sites.memo.get("placed")) is None:
         return None
+    moved = placed.summary(inputs.sites.drawn_labels)
     return (
         f"{counted(moved['sites'], 'site')} moved to the nearest edge, typically by {moved['median']:,.1f} "
         f"{moved['unit']} and at most by {moved['largest']:,.1f} ({moved['farthest']})."

@@ -1,1 +1,1 @@
-"""Where things are on the map. `lines` and `shapes` need only NumPy; the rest needs the geo extra."""
+"""Where things are on the map. A network's own shapes need only NumPy; the rest needs the geo extra."""

@@ -48,6 +48,11 @@ def could_be_degrees(xy: Floats) -> bool:
     return not (abs(xy) > (180, 90)).any()
 
 
+def columns_for_pyproj(xy: Floats) -> Any:
+    """x and y. pyproj would take an array of one number for a scalar, which NumPy warns of."""
+    return xy.T.tolist() if len(xy) == 1 else xy.T
+
+
 def transformed(xy: Floats, source: str | None, target: str | None) -> Floats:
     """Coordinates, x or longitude first, in another system. Unchanged if either is unknown."""
     if source is None or target is None or source == target:
@@ -59,7 +64,7 @@ def transformed(xy: Floats, source: str | None, target: str | None) -> Floats:
         raise ObnoxError(
             f"There is no way from {show(source)} to {show(target)}. Check both systems."
         ) from None
-    moved = np.column_stack(transformer.transform(xy[:, 0].tolist(), xy[:, 1].tolist()))
+    moved = np.column_stack(transformer.transform(*columns_for_pyproj(xy)))
     if not (known := np.isfinite(moved).all(axis=1)).all():
         raise ObnoxError(
             f"The point {tuple(xy[known.argmin()].tolist())} does not exist in {show(source)}, or lies outside "
@@ -75,10 +80,16 @@ def aligned(xy: Floats, crs: str | None, network_xy: Floats, network_crs: str | 
             f"{what} are in degrees, but the network's coordinates are not, and it does not say which system "
             "they are in. Name it with crs= (--crs), or set the graph's 'crs' attribute."
         )
-    if is_geographic(crs or network_crs) and not could_be_degrees(xy):
+    if is_geographic(crs or network_crs):
+        check_degrees(xy, what)
+    return transformed(xy, crs, network_crs)
+
+
+def check_degrees(xy: Floats, what: str) -> None:
+    """Refuse what cannot be longitudes and latitudes."""
+    if not could_be_degrees(xy):
         first = tuple(xy[(abs(xy) > (180, 90)).any(axis=1).argmax()].tolist())
         raise ObnoxError(
             f"{what} should be longitudes and latitudes, but one is {first}. Put the longitude first, "
             "or say which coordinate system they are in."
         )
-    return transformed(xy, crs, network_crs)

@@ -1,17 +1,21 @@
 """The map of a network: where its vertices are and which way its edges run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from obnox._arrays import Floats, Ints
-from obnox._errors import ObnoxError, require
-from obnox._geo import lines
+from obnox._errors import ObnoxError
+from obnox._geo.courses import Courses
 from obnox._geo.crs import WGS84, crs_text, is_geographic
+from obnox._geo.ground import step_sizes
+from obnox._geo.plane import Plane
+from obnox._geo.polylines import Polylines
 from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Source
+from obnox._graph.stretches import Stretches
 
 _DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
 
@@ -20,7 +24,7 @@ _DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude")
 class Shapes:
     """An edge follows its ``geometry`` attribute, or else runs straight.
 
-    An offset lies at the same share of the edge's shape as of its length, whatever the length measures.
+    A solve needs only the edge of its answer, so lines are read when they are first asked for.
     """
 
     graph: Graph
@@ -31,70 +35,82 @@ class Shapes:
     crs: str | None
     axes: tuple[str, ...]
     """The vertex attributes that `xy` came from."""
+    _planes: dict[str | None, Plane] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, source: Source, graph: Graph, arc_of: Ints | None) -> "Shapes | None":
-        """The shapes, if the source has coordinates."""
+    def of(cls, source: Source, graph: Graph, positions: Ints | None) -> "Shapes | None":
+        """The shapes, if the source has coordinates. `positions` says which of its edges the graph has."""
         xy, axes = _vertex_coordinates(source)
         geometries = source.edge_values("geometry") if graph.m else None
-        if geometries is not None and arc_of is not None:
-            geometries = [geometries[arc] for arc in arc_of.tolist()]
+        if geometries is not None and positions is not None:
+            geometries = _some(geometries, positions)
         if xy is None and geometries is not None:
-            xy = _line_ends(graph, geometries)
+            xy = _line_ends(graph, Polylines.of(geometries))
         if xy is None:
             return None
-        return cls(
-            graph, xy, geometries, crs_text(source.crs()) or (WGS84 if axes in _DEGREES else None), axes
-        )
+        crs = crs_text(source.crs()) or (WGS84 if axes in _DEGREES else None)
+        return cls(graph, xy, geometries, crs, axes)
 
     @cached_property
     def geographic(self) -> bool:
         """Whether the coordinates are degrees."""
         return is_geographic(self.crs)
 
-    def line(self, edge: int) -> Floats:
-        """An edge's points from ``u`` to ``v``, whichever way its geometry is stored."""
-        ends = self.xy[[self.graph.u[edge], self.graph.v[edge]]]
-        points = None if self.geometries is None else lines.polyline(self.geometries[edge])
-        if points is None:
-            return ends
-        tips = points[[0, -1]]
-        return points[::-1] if abs(tips[::-1] - ends).sum() < abs(tips - ends).sum() else points
+    @cached_property
+    def _astride(self) -> bool:
+        """Whether the network lies on both sides of the 180th meridian."""
+        east = self.xy[np.isfinite(self.xy[:, 0]), 0] if self.geographic else np.empty(0)
+        return len(east) > 0 and bool(np.ptp(east % 360) < 180 < np.ptp(east))
 
-    def part(self, edge: int, start: float, end: float) -> Floats:
-        """The points of an edge between two offsets."""
-        length = self.graph.length[edge]
-        if start == 0 and end == length > 0:
-            return self.line(edge)
-        scale = 1 / length if length > 0 else 0
-        return lines.part(self.line(edge), start * scale, end * scale, self.geographic)
+    def unbroken(self, xy: Floats) -> Floats:
+        """Coordinates as `courses` has them: longitudes go on past 180 where the network does."""
+        return np.column_stack([xy[:, 0] % 360, xy[:, 1]]) if self._astride else xy
 
-    def point(self, edge: int, offset: float) -> tuple[float, float] | None:
-        """The coordinates of a point, unless those of its edge are missing."""
-        x, y = self.part(edge, offset, offset)[0].tolist()
-        return (x, y) if np.isfinite(x + y) else None
+    def _conventional(self, xy: Floats) -> Floats:
+        return np.column_stack([xy[:, 0] - 360 * (xy[:, 0] > 180), xy[:, 1]]) if self._astride else xy
+
+    def _courses_of(self, edges: Ints) -> Courses:
+        """Each from ``u`` to ``v``, whichever way its geometry is stored."""
+        ends = self.xy[np.column_stack([self.graph.u[edges], self.graph.v[edges]])]
+        lines = Polylines.straight(ends[:, 0], ends[:, 1])
+        if self.geometries is not None:
+            drawn, own = Polylines.of(_some(self.geometries, edges)), np.arange(len(edges))
+            lines = lines.followed_by(drawn).take(np.where(drawn.sizes > 1, len(edges) + own, own))
+            along, against = (abs(tips - ends).sum(axis=(1, 2)) for tips in (lines.tips, lines.tips[:, ::-1]))
+            lines = lines.take(own, against < along) if (against < along).any() else lines
+        xy, steps = self.unbroken(lines.xy), lines.steps
+        sizes = step_sizes(xy[steps], xy[steps + 1], self.geographic)
+        return Courses.measured(Polylines(xy, lines.first), sizes, self.graph.length[edges])
 
     @cached_property
-    def flat(self) -> tuple[Floats, Ints]:
-        """The points of all lines in one array, and the edge of each."""
-        graph = self.graph
-        if self.geometries is None:
-            points, edge = self.xy[np.column_stack([graph.u, graph.v]).ravel()], np.arange(graph.m).repeat(2)
-        else:
-            each = [self.line(edge) for edge in range(graph.m)]
-            points, edge = np.concatenate(each), np.arange(graph.m).repeat([len(line) for line in each])
-        if len(unknown := np.unique(edge[~np.isfinite(points).all(axis=1)])):
+    def courses(self) -> Courses:
+        """Of all edges."""
+        courses = self._courses_of(np.arange(self.graph.m))
+        if not np.isfinite(courses.lines.xy).all():
+            unknown = np.unique(courses.edge[~np.isfinite(courses.lines.xy).all(axis=1)])
             raise ObnoxError(
                 f"{len(unknown):,} of the network's edges have an end without coordinates. "
                 "Give every vertex that has an edge an x and a y."
             )
-        return points, edge
+        return courses
 
-    def as_shapely(self, points: Floats | None = None) -> Any:
-        """One LineString an edge; through `points` in place of those of `flat`, if given."""
-        shapely = require("shapely", "geo", "Working with coordinates")
-        own, edge = self.flat
-        return shapely.linestrings(own if points is None else points, indices=edge)
+    def plane(self, crs: str | None = None) -> Plane:
+        """Where distances are measured. `crs` stands in if the network does not know its own."""
+        system = self.crs or crs
+        if system not in self._planes:
+            self._planes[system] = Plane(self.courses, system)
+        return self._planes[system]
+
+    def points(self, edge: Ints, offset: Floats) -> Floats:
+        """The coordinates of some points of the network; NaN where those of an edge are missing."""
+        edges, own = np.unique(edge, return_inverse=True)
+        return self._conventional(self._courses_of(edges).at(own, offset))
+
+    def cut(self, stretches: Stretches) -> Polylines:
+        """The lines of some stretches."""
+        edges, own = np.unique(stretches.edge, return_inverse=True)
+        xy, first = self._courses_of(edges).cut(stretches._replace(edge=own))
+        return Polylines(self._conventional(xy), first)
 
 
 def needed(shapes: Shapes | None, purpose: str) -> Shapes:
@@ -105,6 +121,10 @@ def needed(shapes: Shapes | None, purpose: str) -> Shapes:
             "attributes x and y, or read it with a file of them (nodes=, --nodes)."
         )
     return shapes
+
+
+def _some(column: Column, positions: Ints) -> Column:
+    return column[positions] if isinstance(column, np.ndarray) else [column[i] for i in positions.tolist()]
 
 
 def _vertex_coordinates(source: Source) -> tuple[Floats | None, tuple[str, ...]]:
@@ -127,14 +147,12 @@ def _floats(column: Any) -> Floats:
     return np.array([None if value == "" else value for value in column], np.float64)
 
 
-def _line_ends(graph: Graph, geometries: Column) -> Floats | None:
+def _line_ends(graph: Graph, lines: Polylines) -> Floats | None:
     """Vertex coordinates from geometries that run from ``u`` to ``v``; None if they disagree."""
-    each = [lines.polyline(geometry) for geometry in geometries]
-    drawn = [edge for edge, line in enumerate(each) if line is not None]
-    if not drawn:
+    drawn = np.flatnonzero(lines.sizes > 1)
+    if len(drawn) == 0:
         return None
-    tips = np.array([line[[0, -1]] for line in each if line is not None])
-    xy = np.full((graph.n, 2), np.nan)
+    tips, xy = lines.take(drawn).tips, np.full((graph.n, 2), np.nan)
     ends = np.column_stack([graph.u[drawn], graph.v[drawn]])
     xy[ends] = tips
     return xy if abs(xy[ends] - tips).max() <= 1e-4 * np.ptp(tips, axis=(0, 1)).max() else None

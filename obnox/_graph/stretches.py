@@ -1,28 +1,17 @@
-"""Parts of edges, and the graph cut so that they are whole edges."""
+"""Parts of edges, and the arithmetic of sets of them."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from obnox._arrays import Edges, Flags, Floats, Ints
+from obnox._arrays import Flags, Floats, Ints, ranges
 from obnox._graph.graph import Graph
 
 
-def _points(edge: Ints, offset: Floats) -> NDArray[np.complex128]:
+def sort_keys(edge: Ints, offset: Floats) -> NDArray[np.complex128]:
     """Points as complex numbers, which NumPy sorts and searches by edge and then by offset."""
     return edge + 1j * offset
-
-
-def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
-    """All of ``first[i], ..., first[i] + count[i] - 1``, each with its ``i``."""
-    owner = np.repeat(np.arange(len(first)), count)
-    return np.arange(len(owner)) + (first - (np.cumsum(count) - count))[owner], owner
-
-
-def nearer_ends(u: int, to_u: float, v: int, to_v: float) -> dict[int, float]:
-    """The distance to each end of an edge. A loop has one end, reached the shorter way."""
-    return {int(u): min(to_u, to_v)} if u == v else {int(u): to_u, int(v): to_v}
 
 
 class Stretches(NamedTuple):
@@ -39,9 +28,13 @@ class Stretches(NamedTuple):
         return cls(edges, np.zeros(len(edges)), graph.length[edges])
 
     @classmethod
+    def none(cls) -> "Stretches":
+        return cls(np.empty(0, np.int64), np.empty(0), np.empty(0))
+
+    @classmethod
     def merged(cls, edge: Ints, start: Floats, end: Floats) -> "Stretches":
         """The union of any intervals."""
-        starts, ends = np.sort(_points(edge, start)), np.sort(_points(edge, end))
+        starts, ends = np.sort(sort_keys(edge, start)), np.sort(sort_keys(edge, end))
         gap = starts[1:] > ends[:-1]
         starts, ends = starts[np.r_[True, gap][: len(edge)]], ends[np.r_[gap, True][: len(edge)]]
         return cls(starts.real.astype(np.int64), starts.imag, ends.imag)
@@ -51,8 +44,8 @@ class Stretches(NamedTuple):
 
     def intersection(self, other: "Stretches") -> "Stretches":
         """The points in both."""
-        first = np.searchsorted(_points(other.edge, other.end), _points(self.edge, self.start), "left")
-        last = np.searchsorted(_points(other.edge, other.start), _points(self.edge, self.end), "right")
+        first = np.searchsorted(sort_keys(other.edge, other.end), sort_keys(self.edge, self.start), "left")
+        last = np.searchsorted(sort_keys(other.edge, other.start), sort_keys(self.edge, self.end), "right")
         theirs, ours = ranges(first, last - first)
         start, end = (
             np.maximum(self.start[ours], other.start[theirs]),
@@ -60,11 +53,29 @@ class Stretches(NamedTuple):
         )
         return Stretches(self.edge[ours], start, end)
 
+    def followed_by(self, other: "Stretches") -> "Stretches":
+        """Both lists as one, which is neither sorted nor disjoint."""
+        return Stretches(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def union(self, other: "Stretches") -> "Stretches":
+        """The points in either."""
+        return Stretches.merged(*self.followed_by(other))
+
+    def rest(self, graph: Graph) -> "Stretches":
+        """All of a graph but these. Their ends belong to both, unless an edge ends there too."""
+        edge = np.sort(np.r_[np.arange(graph.m), self.edge], kind="stable")
+        start, end, before = np.zeros(len(edge)), graph.length[edge], self.edge + np.arange(len(self.edge))
+        end[before], start[before + 1] = self.start, self.end
+        untouched = np.bincount(self.edge, minlength=graph.m) == 0
+        return Stretches.merged(*Stretches(edge, start, end).take((start < end) | untouched[edge]))
+
     def hold(self, points: "Stretches") -> Flags:
         """Whether each of some points, in any order, lies in a stretch."""
-        wanted = _points(points.edge, points.start)
-        before = np.searchsorted(_points(self.edge, self.start), wanted, "right") - 1
-        return (before >= 0) & (wanted <= _points(self.edge, self.end)[before])
+        if len(self.edge) == 0:
+            return np.zeros(len(points.edge), bool)
+        wanted = sort_keys(points.edge, points.start)
+        before = np.searchsorted(sort_keys(self.edge, self.start), wanted, "right") - 1
+        return (before >= 0) & (wanted <= sort_keys(self.edge, self.end)[before])
 
     def beyond(self, into_start: Floats, into_end: Floats, rounding: Floats | float) -> "Stretches":
         """What is left when open disks reach so far into each stretch from its two ends.
@@ -87,49 +98,3 @@ class Stretches(NamedTuple):
         _, chosen = np.unique(np.r_[graph.u[at_u], graph.v[at_v]], return_index=True)
         offset = np.r_[np.zeros(len(at_u)), graph.length[at_v]][chosen]
         return Stretches.merged(np.r_[at_u, at_v][chosen], offset, offset)
-
-
-class Subdivision:
-    """A graph with new vertices, numbered from ``n``, at some points of its edges."""
-
-    def __init__(self, whole: Graph, edge: Ints, offset: Floats) -> None:
-        self.whole = self.graph = whole
-        inner = (offset > 0) & (offset < whole.length[edge])
-        self._cuts = np.unique(_points(edge[inner], offset[inner]))
-        if len(self._cuts):
-            cut, at = self._cuts.real.astype(np.int64), self._cuts.imag
-            new = whole.n + np.arange(len(cut))
-            self._start, self._end = (
-                np.insert(np.zeros(whole.m), cut + 1, at),
-                np.insert(whole.length, cut, at),
-            )
-            u, v = np.insert(whole.u, cut + 1, new), np.insert(whole.v, cut, new)
-            self.graph = Graph(whole.n + len(cut), u, v, self._end - self._start)
-
-    def vertices_at(self, edge: Ints, offset: Floats) -> Ints:
-        """The vertices at points that are cuts or ends of edges."""
-        cut = self.whole.n + np.searchsorted(self._cuts, _points(edge, offset))
-        at_v = np.where(offset == self.whole.length[edge], self.whole.v[edge], cut)
-        return np.where(offset == 0, self.whole.u[edge], at_v)
-
-    def pieces_at(self, edge: Ints, offset: Floats) -> tuple[Ints, Floats, Floats]:
-        """The edges of `graph` that hold points of the whole, and how far each point is from their ends."""
-        if len(self._cuts) == 0:
-            return edge, offset, self.whole.length[edge] - offset
-        piece = edge + np.searchsorted(self._cuts, _points(edge, offset), "right")
-        return piece, offset - self._start[piece], self._end[piece] - offset
-
-    def places(self, stretches: Stretches) -> tuple[Edges, Stretches]:
-        """Stretches whose ends were cut, as pieces of `graph`; and where in the whole each piece lies.
-
-        A stretch that is a point becomes a loop of length zero.
-        """
-        edge, start, end = stretches
-        if len(self._cuts):
-            first = edge + np.searchsorted(self._cuts, _points(edge, start), "right")
-            last = edge + np.searchsorted(self._cuts, _points(edge, end), "left")
-            piece, of = ranges(first, np.maximum(last - first, 0) + 1)
-            edge = edge[of]
-            start, end = np.maximum(start[of], self._start[piece]), np.minimum(end[of], self._end[piece])
-        ends = self.vertices_at(edge, start), self.vertices_at(edge, end)
-        return Edges.of(*ends, end - start), Stretches(edge, start, end)

@@ -15,7 +15,8 @@ from obnox._io.request import Loaded, Request
 from obnox._io.text import StrPath, suffix_of
 from obnox._io.transport import read_dimacs, read_tntp
 from obnox._network.columns import one_of
-from obnox._network.network import Network, check_undirected
+from obnox._network.model import Model
+from obnox._network.network import Network, check_undirected, network_of
 from obnox._progress import report
 
 FORMATS: dict[str, tuple[Callable[[Request], Loaded], set[str]]] = {
@@ -100,8 +101,8 @@ def _network(loaded: Loaded, request: Request, directed: bool | None) -> Network
         raise ObnoxError(f"{request.path} has no edges. Check that it is the right file.")
     table.coordinate_system = request.crs or table.coordinate_system
     try:
-        return Network._from_source(
-            table, loaded.length or request.length, directed if loaded.one_way_is_news else False
+        return network_of(
+            Model(table, loaded.length or request.length, directed if loaded.one_way_is_news else False)
         )
     except ObnoxError as error:
         raise ObnoxError(f"{request.path}: {error}") from None

@@ -8,7 +8,8 @@ import numpy as np
 
 from obnox._arrays import Flags, Floats, Ints
 from obnox._errors import ObnoxError, choices, counted, require, warn
-from obnox._geo.crs import WGS84, could_be_degrees, crs_text, is_geographic, parsed, transformed
+from obnox._geo.crs import could_be_degrees, crs_text, is_geographic
+from obnox._geo.ground import geodesics, metres_a_unit
 from obnox._graph.source import Column, Table
 from obnox._io.request import Loaded, Request
 from obnox._io.text import StrPath, read_text, suffix_of
@@ -122,13 +123,5 @@ def _metres(starts: Floats, ends: Floats, crs: str | None, path: str) -> Floats:
     if crs is None:
         warn(f"{path} has no coordinate system, so lengths are in its own units. Name one with crs= (--crs).")
         return on_map
-    system = parsed(crs)
-    on_map *= system.axis_info[0].unit_conversion_factor
-    if not (system.is_geographic or system.is_projected):
-        return on_map
-    ellipsoid = require("pyproj", "geo", "Lengths in metres").Geod(ellps="WGS84")
-    degrees = (column.tolist() for xy in (starts, ends) for column in transformed(xy, crs, WGS84).T)
-    on_ground = np.array(ellipsoid.inv(*degrees)[2])
-    return (
-        on_map if system.is_projected and np.allclose(on_map, on_ground, rtol=0.01, atol=0.01) else on_ground
-    )
+    unit = metres_a_unit(crs, starts)
+    return geodesics(starts, ends, crs) if unit is None else on_map * unit

@@ -12,7 +12,7 @@ import numpy as np
 
 from obnox._errors import ObnoxError, require, show
 from obnox._geo.crs import WGS84, transformed
-from obnox._geo.lines import like
+from obnox._geo.polylines import as_wkt
 from obnox._io.text import StrPath
 from obnox._network.columns import plain
 from obnox._output.staging import kind_of, staged
@@ -108,9 +108,9 @@ def _write_csv(result: Result, draft: Path) -> None:
     rows: list[dict[str, Any]]
     if isinstance(result, Region):
         rows = [stretch._asdict() for stretch in result]
-        if result._network._shapes is not None:
+        if result._model.shapes is not None:
             for row, feature in zip(rows, result._features(), strict=True):
-                row["WKT"] = like("", np.array(feature["geometry"]["coordinates"]))
+                row["WKT"] = as_wkt(np.array(feature["geometry"]["coordinates"]))
     else:
         rows = [
             {"rank": rank, **center._properties(), **dict(zip("xy", center.coordinates or (), strict=False))}

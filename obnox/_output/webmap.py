@@ -30,12 +30,12 @@ def page_of(scene: Scene) -> str:
     def flat(points: Floats) -> list[int]:
         return np.round((points - corner) * scale).astype(np.int64).ravel().tolist()
 
-    network = scene.instance.network
-    streets = network._source.edge_values("name")
+    model = scene.model
+    streets = model.source.edge_values("name")
 
     def street(edge: int) -> str:
-        name = None if streets is None else streets[network._position(edge)]
-        return f"edge {network._edge_id(edge)}" if is_blank(name) or name != name else str(name)
+        name = None if streets is None else streets[model.position(edge)]
+        return f"edge {model.edge_id(edge)}" if is_blank(name) or name != name else str(name)
 
     drawn = np.flatnonzero(np.isfinite(scene.sites).all(axis=1))
     data = {
@@ -45,7 +45,7 @@ def page_of(scene: Scene) -> str:
         "cost": [float(f"{cost:.4g}") if cost < np.inf else None for cost in scene.cost.tolist()],
         "eligible": scene.eligible.astype(int).tolist(),
         "edge": scene.edge.tolist(),
-        "streets": [street(edge) for edge in range(network.m)],
+        "streets": [street(edge) for edge in range(model.graph.m)],
         "sites": [
             {
                 "at": flat(scene.sites[i]),

@@ -1,0 +1,1 @@
+"""Distance along the network, by the paper's methods."""

@@ -1,0 +1,57 @@
+"""From a method's solution to the best points and the sites that bind there."""
+
+from typing import Any
+
+import numpy as np
+
+from obnox._costs.along.backtrack import Backtracker
+from obnox._costs.along.layout import Layout
+from obnox._costs.cost import TIE, TOLERANCE, Spot
+from obnox._graph.structure import components_of
+from obnox._graph.subdivision import nearer_ends
+from obnox._methods.problem import Solution
+from obnox._search.lines import DISTANCE, SPEED, Lines, meeting_point_on, roots
+
+
+class Optima:
+    """The centers of one solved problem. They lie in what is still uncovered just before the optimum."""
+
+    def __init__(self, layout: Layout, solution: Solution) -> None:
+        self._layout, self._solution, self._problem = layout, solution, layout.problem
+        self._backtracker = Backtracker(self._problem.graph.adjacency)
+
+    def one(self) -> list[Spot]:
+        """The point that the method found."""
+        time, lines = self._problem.disks.just_before(self._solution.value)
+        return [self._spot(self._solution.place, self._solution.offset, time, lines)]
+
+    def all(self) -> list[Spot]:
+        """A point in each piece of the uncovered set, in the order of their edges."""
+        places, time = self._problem.places, self._solution.value * (1 - TIE)
+        lines = self._problem.disks.at(time)
+        tied = np.flatnonzero(roots(lines, places) >= time)
+        ties = places.take(tied)
+        open_u, open_v = _uncovered(lines, time, ties.u), _uncovered(lines, time, ties.v)
+        same_point = components_of(len(lines), ties.take(open_u & open_v))  # joined by zero lengths
+        piece = np.where(open_u | open_v, same_point[np.where(open_u, ties.u, ties.v)], len(lines) + tied)
+        first = tied[np.sort(np.unique(piece, return_index=True)[1])].tolist()
+        return [self._spot(place, meeting_point_on(lines, places, place), time, lines) for place in first]
+
+    def _spot(self, place: int, offset: float, time: float, lines: Lines) -> Spot:
+        places, value = self._problem.places, float(self._solution.value)
+        u, v, length = places.u[place], places.v[place], float(places.length[place])
+        open_ends = [at for end, at in ((u, 0.0), (v, length)) if _uncovered(lines, time, end)]
+        offset = min(open_ends, key=lambda at: abs(at - offset), default=offset)
+        slack = 2 * TOLERANCE * value * self._problem.disks.fastest
+        around = self._backtracker.search(lines, value, slack, nearer_ends(u, offset, v, length - offset))
+        sites, distances, _ = self._layout.binding(*around, value * (1 + TOLERANCE))
+
+        edge = place
+        if (stretches := self._layout.stretches) is not None:
+            edge, start, end = (column[place].item() for column in stretches)
+            offset = end if 0 < offset == length else min(start + offset, end)
+        return Spot(edge, offset, value, sites, distances)
+
+
+def _uncovered(lines: Lines, time: float, vertices: Any) -> Any:
+    return lines[vertices, DISTANCE] >= time * lines[vertices, SPEED]

@@ -1,0 +1,95 @@
+"""What every kind of distance offers. The questions and the pictures know nothing else of it.
+
+Wherever stretches are an argument, None stands for all edges.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from obnox._arrays import Floats, Ints
+from obnox._costs.sites import Sites
+from obnox._geo.polylines import Polylines
+from obnox._geo.shapes import Shapes
+from obnox._graph.stretches import Stretches
+from obnox._methods.problem import default_memory
+from obnox._network.model import Model
+
+TOLERANCE = 1e-9  # the relative accuracy that we promise; sites this near to binding are listed
+TIE = 1e-10  # optima this near are equal: rounding along a path stays below it, and it below TOLERANCE
+
+Location = tuple[int, float] | int
+"""An edge and an offset, or a vertex."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to solve: the validated options that are not about sites or constraints."""
+
+    method: str = "auto"
+    backend: str = "builtin"
+    unreachable: str = "raise"
+    seed: int = 0
+    memory: float = field(default_factory=default_memory)
+    decomposition: Any = None
+    embedding: Any = None
+
+
+class Spot(NamedTuple):
+    """A point of the network with its cost, and the sites that bind there with their distances."""
+
+    edge: int
+    offset: float
+    value: float
+    sites: Ints
+    distances: Floats
+
+
+class Optimum(NamedTuple):
+    """The best points, and what was counted in finding them."""
+
+    spots: list[Spot]
+    stats: dict[str, Any]
+
+
+class Cost(ABC):
+    """The least ``weight * distance`` from some sites, over one network. Made for one call."""
+
+    def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
+        self.model, self.sites, self.settings = model, sites, settings
+
+    def finite_on(self, stretches: Stretches | None) -> Stretches | None:
+        """Those of some stretches that a site reaches. Others are an error, unless they are to be ignored."""
+        return stretches
+
+    @abstractmethod
+    def best(self, stretches: Stretches | None, every: bool = False) -> Optimum:
+        """A point of largest cost, or every one, in stretches on which the cost is finite."""
+
+    def best_of_edge(self, stretches: Stretches) -> Optimum:
+        """The same for the stretches of one edge, where there may be a shorter way."""
+        return self.best(stretches)
+
+    @abstractmethod
+    def exceeds(self, value: float, stretches: Stretches | None) -> bool:
+        """Whether some point costs more than `value`. It must not rely on `best`, which it checks."""
+
+    @abstractmethod
+    def at_least(self, value: float, stretches: Stretches | None) -> Stretches:
+        """The parts that cost `value` or more, with those that no site reaches."""
+
+    @abstractmethod
+    def peaks(self, stretches: Stretches) -> Floats:
+        """The largest cost on each of some stretches, in any order; so the cost, for those that are points."""
+
+    @abstractmethod
+    def at(self, location: Location) -> float:
+        """The cost at one point; inf if no site reaches it."""
+
+    @abstractmethod
+    def ways(self, shapes: Shapes, edge: int, offset: float) -> tuple[float, Ints, Polylines]:
+        """For a picture: the cost at a point, the sites that bind there, and the lines that lead to them."""
+
+    @abstractmethod
+    def places(self, shapes: Shapes) -> Floats:
+        """For a picture: a point on the map for each site."""

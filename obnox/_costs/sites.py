@@ -1,0 +1,75 @@
+"""The sites of one call, validated, as every kind of distance receives them."""
+
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from obnox._arrays import Floats, Ints, least_of_each
+from obnox._geo.figures import Geometries
+from obnox._network.model import Model
+
+_NO_INTS, _NO_FLOATS = partial(np.empty, 0, np.int32), partial(np.empty, 0)
+
+
+@dataclass
+class Sites:
+    """Sites with finite weights. They are numbered: first the vertices, then the drawn, then the points."""
+
+    vertices: Ints = field(default_factory=_NO_INTS)
+    """Sorted and distinct."""
+    vertex_weights: Floats = field(default_factory=_NO_FLOATS)
+    vertex_names: dict[int, Any] = field(default_factory=dict)
+    """What a table calls some of the vertices."""
+
+    drawn: Geometries = field(default_factory=partial(np.empty, 0, object))
+    """Points, lines and polygons, in the network's coordinates."""
+    drawn_weights: Floats = field(default_factory=_NO_FLOATS)
+    drawn_labels: list[Any] = field(default_factory=list)
+    crs: str | None = None
+    """Their system, which matters if the network does not know its own."""
+
+    edges: Ints = field(default_factory=_NO_INTS)
+    offsets: Floats = field(default_factory=_NO_FLOATS)
+    point_weights: Floats = field(default_factory=_NO_FLOATS)
+    point_labels: list[Any] = field(default_factory=list)
+
+    memo: dict[Any, Any] = field(default_factory=dict)
+    """What a kind of distance has made of these sites, for the next question about them."""
+
+    @classmethod
+    def at_point(cls, edge: int, offset: float) -> "Sites":
+        """One site of weight 1."""
+        return cls(
+            edges=np.array([edge]), offsets=np.array([offset]), point_weights=np.ones(1), point_labels=[0]
+        )
+
+    def __len__(self) -> int:
+        return len(self.vertices) + len(self.drawn) + len(self.edges)
+
+    @cached_property
+    def weights(self) -> Floats:
+        """Of all sites."""
+        if len(self) == len(self.vertices):
+            return self.vertex_weights
+        return np.r_[self.vertex_weights, self.drawn_weights, self.point_weights]
+
+    def label(self, model: Model, site: int) -> Any:
+        """What the caller knows a site by."""
+        if site < len(self.vertices):
+            return model.ids.vertex_id(self.vertices[site])
+        site -= len(self.vertices)
+        return (
+            self.drawn_labels[site] if site < len(self.drawn) else self.point_labels[site - len(self.drawn)]
+        )
+
+    def name(self, site: int) -> Any:
+        """The name of a site that is a vertex, if it has one besides its id."""
+        return self.vertex_names.get(int(self.vertices[site])) if site < len(self.vertices) else None
+
+
+def lightest(vertices: Ints, weights: Floats) -> tuple[Ints, Floats]:
+    """Each vertex once, in order, with the smallest of its weights, which is the one that counts."""
+    first = least_of_each(vertices, weights)
+    return vertices[first].astype(np.int32), weights[first]

@@ -1,0 +1,88 @@
+"""The flat map on which distances are measured, in metres if the network's system is known.
+
+That is the network's own map where it is true to scale. Otherwise it is a stereographic one around the
+network's middle. It keeps angles, and its scale at each place is known, so a distance on it can be
+brought back to the ground.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from obnox._arrays import Floats
+from obnox._errors import require
+from obnox._geo.courses import Courses
+from obnox._geo.crs import WGS84, is_geographic, parsed, transformed
+from obnox._geo.ground import metres_a_degree, metres_a_unit
+from obnox._geo.polylines import Polylines
+
+_STEP = 100.0  # metres: a step so long that is straight in degrees bends by under a millimetre on the plane
+_MOST_ADDED = 2_000_000  # points; a network longer than 200,000 km gets longer steps instead
+
+
+def longest_step(crs: str) -> float:
+    """In the unit of a system, how long a straight step may be and stay straight in another."""
+    if is_geographic(crs):
+        return _STEP / float(metres_a_degree(0.0)[0])
+    return _STEP / float(parsed(crs).axis_info[0].unit_conversion_factor)
+
+
+def shortened(geometries: Any, longest: float) -> Any:
+    """shapely's geometries with more points, so that their steps are short."""
+    shapely = require("shapely", "geo", "Working with coordinates")
+    geometries, length = np.array(geometries, object), shapely.length(geometries)
+    long = length > longest
+    geometries[long] = shapely.segmentize(geometries[long], max(longest, length.sum() / _MOST_ADDED))
+    return geometries
+
+
+class Plane:
+    """Coordinates here start within the network, which keeps their differences exact."""
+
+    def __init__(self, courses: Courses, crs: str | None) -> None:
+        self._own, self._crs, xy = courses, crs, courses.lines.xy
+        self.unit = None if crs is None else "m"
+        self._origin, self._metres = xy[0], 1.0 if crs is None else metres_a_unit(crs, xy)
+        self._projection, self._diameter = None, np.inf
+        if self._metres is None:
+            longitude, latitude = _middle(transformed(xy[:: len(xy) // 1000 + 1], crs, WGS84))
+            self._projection = f"+proj=sterea +lon_0={longitude!r} +lat_0={latitude!r} +datum=WGS84"
+            east, north = np.degrees(metres_a_degree(latitude))
+            self._diameter = 2 * np.sqrt(north * east / np.cos(np.radians(latitude)))
+
+    def project(self, xy: Floats) -> Floats:
+        """From the network's coordinates."""
+        if self._metres is None:
+            return transformed(xy, self._crs, self._projection)
+        return (xy - self._origin) * self._metres
+
+    def project_shapes(self, geometries: Any) -> Any:
+        """The same for shapely's geometries."""
+        shapely = require("shapely", "geo", "Working with coordinates")
+        if self._projection and self._crs:
+            geometries = shortened(geometries, longest_step(self._crs))
+        return shapely.transform(geometries, self.project)
+
+    def scale(self, xy: Floats) -> Floats:
+        """How long a metre on the ground is at some points of the plane."""
+        return 1 + np.einsum("ij,ij->i", xy, xy) / self._diameter**2
+
+    @cached_property
+    def courses(self) -> Courses:
+        """The network on the plane."""
+        courses = self._own
+        if self._projection and self._crs:
+            xy, steps = courses.lines.xy, courses.lines.steps
+            total = np.hypot(*(xy[steps + 1] - xy[steps]).T).sum()
+            courses = courses.refined(max(longest_step(self._crs), total / _MOST_ADDED))
+        return Courses(Polylines(self.project(courses.lines.xy), courses.lines.first), courses.offset)
+
+
+def _middle(degrees: Floats) -> tuple[float, float]:
+    """The mean direction from the centre of the Earth, which knows no date line."""
+    longitude, latitude = np.radians(degrees).T
+    across = (np.cos(latitude) * np.exp(1j * longitude)).mean()
+    return float(np.degrees(np.angle(across))), float(
+        np.degrees(np.arctan2(np.sin(latitude).mean(), abs(across)))
+    )
