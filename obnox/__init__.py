@@ -9,21 +9,23 @@ from obnox._api.centers import all_centers, alternatives, center, edge_center
 from obnox._api.checks import cost, verify
 from obnox._api.compare import Comparison, Trial, compare
 from obnox._api.covering import coverage, covers, region
+from obnox._api.network import Network
 from obnox._api.placing import insert_center, snap
+from obnox._api.reading import read
 from obnox._errors import ObnoxError, ObnoxWarning
-from obnox._io.formats import read
-from obnox._io.sites import read_sites
-from obnox._network.network import Network
+from obnox._io.sites import Layer, read_sites
 from obnox._output.files import write
 from obnox._output.picture import plot
 from obnox._output.webmap import interactive_map
-from obnox._results import Center, Nearest, Point, Region, Snap, Stretch
+from obnox._results.points import Center, Nearest, Point, Snap
+from obnox._results.region import Region, Stretch
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Center",
     "Comparison",
+    "Layer",
     "Nearest",
     "Network",
     "ObnoxError",

@@ -39,13 +39,15 @@ def show(value: object) -> str:
     return text if len(text) <= 80 else text[:77] + "..."
 
 
-def figure(number: float) -> str:
+def figure(number: float, unit: str | None = None) -> str:
     """A number for people: six digits, and no exponent at everyday sizes.
 
-    >>> figure(1234567.891), figure(2.5), figure(1e-9)
-    ('1,234,568', '2.5', '1e-09')
+    >>> figure(1234567.891), figure(2.5, "km"), figure(1e-9)
+    ('1,234,568', '2.5 km', '1e-09')
     """
-    return f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}"
+    return (f"{number:,.0f}" if 1e5 <= abs(number) < 1e15 else f"{number:,.6g}") + (
+        f" {unit}" if unit else ""
+    )
 
 
 def counted(number: int | np.integer, singular: str, plural: str | None = None) -> str:

@@ -14,7 +14,7 @@ import pytest
 import shapely
 
 from obnox._cli import main
-from tests.test_geo import layer, town
+from tests.maps import layer, line, points, town
 
 
 @pytest.fixture
@@ -35,6 +35,7 @@ def test_solve_speaks_plainly(run):
     assert run("solve roads.csv --sites sites.csv")[:2] == (
         0,
         "The point farthest from the sites is on Hill Road between b and c: 4 from b, 2 from c (edge 1).\n"
+        "  The street has open=no.\n"
         "  Its cost, the least weight x distance to a site, is 8. It is held there by:\n"
         "    Farm (vertex d): distance 4, weight 2\n"
         "    School (vertex a): distance 8, weight 1\n"
@@ -129,6 +130,74 @@ def test_from_layers_to_a_map(run, file):
     (feature,) = json.loads(Path("best.geojson").read_text())["features"]
     assert feature["properties"]["value"] == pytest.approx(350, rel=1e-3)
     assert shapely.geometry.shape(feature["geometry"]).distance(town(4326).geometry[0]) < 1e-9
+
+
+@pytest.fixture
+def city(run):
+    streets = line((0, 0), (1500, 0)), line((1500, 0), (3000, 0)), line((3000, 0), (3000, 40), (2000, 40))
+    layer(*streets, name=["West", "East", "Back"], minutes=[6, 1.5, 9]).to_file("city.gpkg", layer="streets")
+    places = points((0, 0), (2400, -5), kind=["depot", "school"], title=["Yard", "North"], pupils=[1, 4])
+    places.to_file("city.gpkg", layer="places")
+    layer(shapely.box(2000, -140, 2080, -60)).to_file("city.gpkg", layer="homes")
+    points((500, 10), (1900, 10), id=[1, 0]).to_wkt().to_csv("plots.csv", index=False)
+    return lambda flags: run("solve city.gpkg " + flags.replace("@", "city.gpkg --in-layer "))
+
+
+DEPOT, SCHOOL = "@places --where kind=depot", "@places --where kind!=depot"
+
+
+@pytest.mark.parametrize(
+    ("flags", "value"),
+    [
+        (f"--sites {DEPOT} --weight 2 --distance straight --candidates name!=East,Back", 3000),
+        (
+            f"--sites {DEPOT} --weight 1 --sites {SCHOOL} --importance pupils --candidates 0 --candidates 1",
+            480,
+        ),
+        (f"--sites 0 --weight 3 --sites {SCHOOL} --weight 1 --candidates name=West", 1800),
+        ("--sites 0 --candidates plots.csv", 1900),
+        ("--sites 0 --candidates vertex=0,1", 1500),
+        ("--sites 0 --near city.gpkg 7 --in-layer places --where kind=depot --by minutes", 2500),
+        (
+            "--sites 0 --setback city.gpkg 100 --in-layer homes --beyond city.gpkg 300 --in-layer places "
+            "--where kind=school --near 0 7 --by minutes",
+            1920,
+        ),
+        ("--sites plots.csv --snap-to name=East --candidates 0", 1500),
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*moved more than")
+def test_layers_and_rules(city, flags, value):
+    status, out, notes = city(flags + " --json")
+    assert status == 0, notes
+    assert json.loads(out)["value"] == pytest.approx(value)
+
+
+def test_the_answer_speaks_to_a_planner(city):
+    _, out, notes = city("--sites @places --names title --weight 1")
+    assert "on Back" in out
+    assert "The street has minutes=9." in out
+    assert "North: distance 1,640 m" in out
+    assert "In a straight line this point is only 403 m from North" in notes
+    assert "--distance straight" in notes
+    assert "straight line" not in city("--sites 0 --candidates 0")[2]
+    assert "That is the candidate 0." in city("--sites 0 --candidates plots.csv")[1]
+    assert "Distances are straight lines, in metres." in city("--sites 0 --distance straight")[1]
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--weight 2 --sites 0", "must follow --sites"),
+        ("--sites 0 --avoid a.gpkg --weight 2", "must follow --sites"),
+        ("--setback a.gpkg far", "a layer and then a number"),
+        ("--length a --length b", "--length is given twice"),
+    ],
+)
+def test_flags_that_would_be_lost_are_refused(run, capsys, flags, message):
+    with pytest.raises(SystemExit):
+        run(f"solve roads.csv {flags}")
+    assert message in capsys.readouterr().err
 
 
 def test_a_failed_plot_leaves_the_old_output(run, file, monkeypatch):

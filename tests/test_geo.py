@@ -14,29 +14,9 @@ from hypothesis import given
 import obnox
 from obnox import ObnoxError, ObnoxWarning
 from tests.cases import METHODS, close, seeds
+from tests.maps import EAST, NORTH, UTM, layer, line, town
 
-UTM, EAST, NORTH = "EPSG:32635", 500_000, 6_700_000
 GEOD = pyproj.Geod(ellps="WGS84")
-
-
-def layer(*shapes, crs=UTM, **columns):
-    return gpd.GeoDataFrame(
-        columns, geometry=gpd.GeoSeries(list(shapes), crs=UTM).translate(EAST, NORTH)
-    ).to_crs(crs)
-
-
-def line(*points):
-    return shapely.LineString(points)
-
-
-def town(crs=UTM):
-    """A bent main street, a lane from its bend, and a bridge that crosses it without a junction."""
-    streets = (
-        line((0, 0), (100, 0), (100, 300)),
-        line((100, 0), (150, 0)),
-        line((150, 0), (150, 50), (60, 50)),
-    )
-    return layer(*streets, crs=crs, name=["Main", "Lane", "Bridge"], minutes=[8, 1, 2])
 
 
 @pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.shp", "a.geojson.gz"])
@@ -132,8 +112,6 @@ def test_doubtful_coordinates_are_pointed_out():
         obnox.center(town(), pd.DataFrame({"lon": [37.0], "lat": [-122.0]}))
     with pytest.raises(ObnoxError, match="needs a network with coordinates"):
         obnox.center(nx.path_graph(2), [shapely.Point(0, 0)])
-    with pytest.raises(ObnoxError, match="Polygon, not one point"):
-        obnox.center(town(), layer(shapely.box(0, 0, 1, 1)))
     graph, _ = winding(0)
     del graph.graph["crs"]
     with pytest.raises(ObnoxError, match="does not say which system"):
@@ -180,7 +158,7 @@ def test_polygons_in_another_system_and_on_the_boundary():
     ).value == pytest.approx(220)
     assert obnox.center(town(), school, within=layer(shapely.box(0, -9, 149, 9)), at="vertices").value == 100
     with pytest.raises(ObnoxError, match="No part of the network"):
-        obnox.center(town(), school, within=shapely.box(0, 0, 1, 1))
+        obnox.center(town(), school, within=layer(shapely.box(5, 5, 6, 6)))
     with pytest.raises(ObnoxError, match="must hold polygons"):
         obnox.center(town(), school, avoid=school)
 

@@ -211,7 +211,7 @@ def test_either_arc_names_a_two_way_street():
         [True, False],
         "open",
         {"kind": "track"},
-        {"kind": ["x", "lane"], "lanes": 2},
+        {"kind": ["track", "lane"], "lanes": 2},
         {"lanes": "2"},
     ],
 )

@@ -18,7 +18,7 @@ from hypothesis import given
 import obnox
 from obnox._output.scene import scene_of
 from tests.cases import cases
-from tests.test_geo import EAST, NORTH, UTM, layer, town
+from tests.maps import EAST, NORTH, UTM, layer, town
 
 MARKUP = "</script><img src=x onerror=alert(1)> $\\frac{$"
 SCHOOL = layer(shapely.Point(0, 0), name=[MARKUP])
@@ -42,6 +42,18 @@ def test_a_geopackage_keeps_its_other_layers(tmp_path):
     for _ in range(2):
         obnox.write(obnox.center(town(), SCHOOL), tmp_path / "a.gpkg")
     assert [len(gpd.read_file(tmp_path / "a.gpkg", layer=name)) for name in ("streets", "centers")] == [3, 1]
+
+
+@pytest.mark.parametrize("name", ["a.geojson", "a.gpkg", "a.csv"])
+def test_files_have_the_street_and_each_stretch_its_cost(tmp_path, name):
+    streets = town().assign(Value=["=1", "b", "c"], fid=7, limit=[np.inf, 1, np.nan])
+    obnox.write(obnox.center(streets, SCHOOL), tmp_path / name)
+    row = gpd.read_file(tmp_path / name).iloc[0]
+    assert (float(row["value"]), row["name"], row["unit"], int(row["street_fid"])) == (400, "Main", "m", 7)
+    assert row["street_Value"] == "'" * name.endswith("csv") + "=1"
+    obnox.write(obnox.region(streets, SCHOOL, at_least=180), tmp_path / f"far{name}")
+    frame = gpd.read_file(tmp_path / f"far{name}")
+    assert (frame["cost"].astype(float).tolist(), frame["name"].tolist()) == ([400, 290], ["Main", "Bridge"])
 
 
 def test_formulas_stay_text_in_csv(tmp_path):
@@ -89,7 +101,7 @@ def test_a_scene_has_the_right_costs_and_paths(case):
     for edge in set(scene.edge.tolist()):
         shown = scene.cost[scene.edge == edge]
         if edge in case.reached():
-            assert shown.max() <= case.optimum(edges=[edge]) * (1 + 1e-9) + scene.top / 11
+            assert shown.max() <= case.optimum(edges=[edge]) * (1 + 1e-9)
             assert shown.min() >= min(case.cost(edge, 0), case.cost(edge, case.length(edge))) * (
                 1 - 1e-9
             ) or any(getattr(site, "edge", None) == edge for site in case.sites)

@@ -1,114 +1,167 @@
-"""The arguments that say where the center may lie: `candidates`, `within`, `avoid` and `at`."""
+"""The arguments that choose among the network's edges, vertices and plots: `candidates` and `snap_to`."""
 
-import ast
-import os
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from obnox._api.layers import is_layer
+from obnox._api.points import is_point
+from obnox._api.sites import resolve
 from obnox._arrays import Flags, Ints
-from obnox._errors import ObnoxError, show
-from obnox._geo.crs import crs_text
-from obnox._geo.figures import brought_to, is_geometry
-from obnox._geo.meeting import allowed_by
+from obnox._costs.cost import TOLERANCE
+from obnox._costs.placing import place
+from obnox._costs.sites import Sites
+from obnox._errors import ObnoxError, counted, require, show, warn
+from obnox._geo.figures import POLYGON, is_geometry, parts_of
+from obnox._geo.meeting import touched
 from obnox._geo.shapes import needed
-from obnox._graph.source import Column
 from obnox._graph.stretches import Stretches
-from obnox._io.layers import read_layer
-from obnox._network.columns import column_of, is_blank, is_collection, is_mapping, one_of, plain
+from obnox._io.sites import SiteTable
+from obnox._network.columns import column_of, is_blank, is_collection, is_mapping, plain
 from obnox._network.ids import positions_in_range
+from obnox._network.matching import Listed, matching
 from obnox._network.model import Model
 
 _TRUE, _FALSE = {"true", "yes", "y", "t", "1", "1.0"}, {"false", "no", "n", "f", "0", "0.0", "nan"}
 
 
-def eligible(model: Model, candidates: Any, within: Any, avoid: Any, at: str) -> Stretches | None:
-    """The stretches that meet every constraint; None if there is no constraint."""
-    one_of(at, "at", ("edges", "vertices"))
-    if candidates is None and within is None and avoid is None and at == "edges":
-        return None
-    polygons = [("within", within, True), ("avoid", avoid, False)]
-    if is_geometry(candidates):
-        polygons, candidates = [("candidates", candidates, True), *polygons], None
-    edges = None if candidates is None else np.unique(model.edges_at(_positions(model, candidates)))
-    if edges is not None and len(edges) == 0:
-        raise ObnoxError(f"candidates={show(candidates)} matches no edge. Check its names and values.")
-    stretches = Stretches.whole(model.graph, edges)
-    for argument, given, inside in polygons:
-        if given is not None and model.graph.m:
-            shapes = needed(model.shapes, f"{argument}=")
-            layer = read_layer(given) if isinstance(given, str | os.PathLike) else given
-            crs, layer = crs_text(getattr(layer, "crs", None)), getattr(layer, "geometry", layer)
-            parts = list(layer) if isinstance(layer, Iterable) and not isinstance(layer, dict) else [layer]
-            for part in parts:
-                if getattr(part, "geom_type", None) not in {"Polygon", "MultiPolygon"}:
-                    raise ObnoxError(
-                        f"{argument} must hold polygons, not {show(part)}. Give points and lines a width with .buffer()."
-                    )
-            area = brought_to(shapes, np.array(parts, object), crs, f"The coordinates of {argument}")
-            stretches = stretches.intersection(allowed_by(shapes, area, inside))
-    stretches = stretches.vertices(model.graph) if at == "vertices" else stretches
-    if model.graph.m and len(stretches.edge) == 0:
-        raise ObnoxError(
-            "No part of the network meets all the constraints. Widen them, and check that the polygons are "
-            "in the coordinate system that they claim, or else the network's."
+class Plots(NamedTuple):
+    """Candidates that have names: the stretches of each, in no order."""
+
+    stretches: Stretches
+    labels: list[Any]
+
+    def label_at(self, model: Model, edge: int, offset: float) -> Any:
+        """That of the first plot to hold a point."""
+        holding = np.flatnonzero(self.stretches.holding(model.graph, edge, offset, TOLERANCE))
+        return self.labels[holding[0]] if len(holding) else None
+
+
+def allowed(model: Model, candidates: Any, snap_to: Ints | None) -> tuple[Stretches, Plots | None]:
+    """Where `candidates` lets the center lie."""
+    graph = model.graph
+    if is_collection(candidates) and not hasattr(candidates, "__len__"):
+        candidates = list(candidates)
+    if is_mapping(candidates) and "vertex" in candidates and "vertex" not in model.source.edge_attributes():
+        others = {name: wanted for name, wanted in candidates.items() if name != "vertex"}
+        stretches = Stretches.whole(graph, chosen_edges(model, others, "candidates") if others else None)
+        return stretches.vertices(graph, _vertex_flags(model, candidates["vertex"])), None
+    if not _are_places(model, candidates):
+        return Stretches.whole(graph, chosen_edges(model, candidates, "candidates")), None
+    plots = _plots(model, resolve(model, candidates, noun="candidate"), snap_to)
+    return Stretches.merged(*plots.stretches), plots
+
+
+def _are_places(model: Model, given: Any) -> bool:
+    """Whether the candidates are layers, geometries, points or vertices, rather than edges."""
+    if isinstance(given, str):
+        return model.source.edge_values(given) is None and is_layer(model, given)
+    if is_layer(model, given) or is_geometry(given):
+        return True
+    if is_mapping(given) or model.source.edge_values(given) is not None or not is_collection(given):
+        return False
+    first = next(iter(given), None)
+    if is_point(first) or is_geometry(first) or model.source.is_vertex(first):
+        return True
+    if is_layer(model, first):
+        return True
+    if first is None or isinstance(first, bool | np.bool_) or model.ids.names_an_edge(first):
+        return False
+    numbered_edges = model.graph.m > 0 and isinstance(model.edge_id(0), int)  # then a number is one of those
+    return (
+        not (numbered_edges and isinstance(plain(first), int | float))
+        and model.ids.find_vertex(first) is not None
+    )
+
+
+def _vertex_flags(model: Model, wanted: Any) -> Flags:
+    if is_mapping(wanted) and "not" in wanted:
+        others = ~_vertex_flags(model, wanted["not"])
+        return others & _vertex_flags(model, wanted["in"]) if "in" in wanted else others
+    if isinstance(wanted, str) or not is_collection(wanted):
+        wanted = [wanted]
+    if isinstance(wanted, list) and wanted and isinstance(wanted[0], Listed):
+        typed = [vertex.strip() for word in wanted for vertex in word.split(",")]
+        wanted = SiteTable(typed, vertices=typed, where=lambda _: "--candidates")
+    flags = np.zeros(model.graph.n, bool)
+    flags[resolve(model, wanted, noun="candidate").vertices] = True
+    return flags
+
+
+def _plots(model: Model, given: Sites, snap_to: Ints | None) -> Plots:
+    """Polygons allow what lies in them. Anything else is put on the network as a site would be."""
+    graph, first_drawn = model.graph, len(given.vertices)
+    at_vertices = Stretches.whole(graph).vertices(graph, np.isin(np.arange(graph.n), given.vertices))
+    ends = np.where(at_vertices.start == 0, graph.u[at_vertices.edge], graph.v[at_vertices.edge])
+    stretches = at_vertices.followed_by(Stretches(given.edges, given.offsets, given.offsets))
+    labels = [given.vertex_names.get(vertex) for vertex in ends.tolist()] + [None] * len(given.edges)
+    if len(given.drawn):
+        shapely = require("shapely", "geo", "Candidates with coordinates")
+        parts, of = parts_of(given.drawn)
+        areal = np.isin(np.arange(len(given.drawn)), of[shapely.get_type_id(parts) == POLYGON])
+        for chosen, are_areas in ((np.flatnonzero(areal), True), (np.flatnonzero(~areal), False)):
+            names = [given.label(model, first_drawn + i) for i in chosen.tolist()]
+            if len(chosen):
+                found, owner = (
+                    _inside(model, given.drawn[chosen], names)
+                    if are_areas
+                    else place(model, given.drawn[chosen], given.crs, names, snap_to, "candidate")[:2]
+                )
+                order = np.argsort(owner, kind="stable")
+                stretches = stretches.followed_by(found.take(order))
+                labels += [names[i] for i in owner[order].tolist()]
+    return Plots(stretches, labels)
+
+
+def _inside(model: Model, polygons: Any, names: list[Any]) -> tuple[Stretches, Ints]:
+    found, owner = touched(needed(model.shapes, "candidates=").courses, polygons)
+    if len(apart := np.setdiff1d(np.arange(len(polygons)), owner)):
+        warn(
+            f"No street touches {len(apart):,} of the {counted(len(polygons), 'candidate polygon')}, such as "
+            f"{show(names[apart[0]])}, so the center cannot lie there. A plot that is given as a point "
+            "goes to its nearest street."
         )
-    return stretches
+    return found, owner
 
 
-def _positions(model: Model, candidates: Any) -> Ints:
-    """The source's edges that `candidates` names."""
+def chosen_edges(model: Model, given: Any, argument: str) -> Ints:
+    """The edges that an argument names by id, by flag or by the values of attributes."""
+    edges = np.unique(model.edges_at(_positions(model, given, argument)))
+    if len(edges) == 0:
+        raise ObnoxError(f"{argument}={show(given)} matches no edge. Check its names and values.")
+    return edges
+
+
+def _positions(model: Model, given: Any, argument: str) -> Ints:
     source = model.source
-    if is_mapping(candidates):
+    if is_mapping(given):
         chosen = np.ones(len(source.u), bool)
-        for name, wanted in candidates.items():
+        for name, wanted in given.items():
             if not isinstance(name, str):
                 raise ObnoxError(
-                    f"A mapping of candidates goes from attribute names to values, not {show(name)}."
+                    f"A mapping of {argument} goes from attribute names to values, not {show(name)}."
                 )
-            chosen &= _matching(column_of(source, "edge", name, "candidates"), wanted)
+            chosen &= matching(column_of(source, "edge", name, argument), wanted, name)
         return np.flatnonzero(chosen)
-    if not isinstance(candidates, str) and source.edge_values(candidates) is None:
-        if not is_collection(candidates):
-            raise ObnoxError(f"candidates must be edges, an attribute or a mapping, not {show(candidates)}.")
-        candidates = candidates.tolist() if isinstance(candidates, np.ndarray) else list(candidates)
-        if (numbered := positions_in_range(model.ids.edges, candidates)) is not None:
+    if not isinstance(given, str) and source.edge_values(given) is None:
+        if not is_collection(given):
+            raise ObnoxError(f"{argument} must be edges, an attribute or a mapping, not {show(given)}.")
+        given = given.tolist() if isinstance(given, np.ndarray) else list(given)
+        if (numbered := positions_in_range(model.ids.edges, given)) is not None:
             return numbered
+        if not given or not all(isinstance(item, bool | np.bool_) for item in given):
+            return np.array(
+                [position for edge in given for position, _ in model.ids.edge_positions(edge)], np.int64
+            )
+    flags = column_of(source, "edge", given, argument)
+    return np.flatnonzero([_truth(model, position, flag, argument) for position, flag in enumerate(flags)])
 
-        if not candidates or not all(isinstance(item, bool | np.bool_) for item in candidates):
-            found = [position for edge in candidates for position, _ in model.ids.edge_positions(edge)]
-            return np.array(found, np.int64)
-    flags = column_of(source, "edge", candidates, "candidates")
-    return np.flatnonzero([_truth(model, position, flag) for position, flag in enumerate(flags)])
 
-
-def _truth(model: Model, position: int, flag: Any) -> bool:
+def _truth(model: Model, position: int, flag: Any, argument: str) -> bool:
     word = "no" if is_blank(flag) else str(plain(flag)).strip().lower()
     if word not in _TRUE and word not in _FALSE:
         raise ObnoxError(
-            f"candidates is {show(flag)} on {model.ids.describe_edge(position)}, neither true nor false. "
-            "To choose by value, pass {attribute: values} (--candidates attribute=value)."
+            f"{argument} is {show(flag)} on {model.ids.describe_edge(position)}, neither true nor false. "
+            f"To choose by value, pass {{attribute: values}} (--{argument.replace('_', '-')} attribute=value)."
         )
     return word in _TRUE
-
-
-def _matching(column: Column, wanted: Any) -> Flags:
-    """Where a column holds a wanted value. Values are compared as text, since files store them so."""
-    texts = {_text(value) for value in _several(wanted)}
-    return np.array([not texts.isdisjoint(map(_text, _several(value))) for value in column], bool)
-
-
-def _text(value: Any) -> str:
-    value = plain(value)
-    return str(int(value) if isinstance(value, float) and value.is_integer() else value)
-
-
-def _several(value: Any) -> Iterable[Any]:
-    """The values in a cell. OSMnx gives a merged street a list of them, and saves the list as text."""
-    if isinstance(value, str) and value.startswith("[") and value.endswith("]"):
-        try:
-            return [value, *ast.literal_eval(value)]
-        except (ValueError, SyntaxError, TypeError):
-            return [value]
-    return value if isinstance(value, Iterable) and not isinstance(value, str | bytes) else [value]

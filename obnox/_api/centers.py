@@ -11,7 +11,7 @@ from obnox._errors import ObnoxError
 from obnox._graph.stretches import Stretches
 from obnox._network.columns import amount, whole_number
 from obnox._progress import report
-from obnox._results import Center
+from obnox._results.points import Center
 
 
 def center(
@@ -32,6 +32,9 @@ def center(
     decomposition: Any = None,
     embedding: Any = None,
     memory_limit: float | None = None,
+    distance: str = "network",
+    setback: Any = None,
+    snap_to: Any = None,
 ) -> Center:
     """Find the point of a network, at a vertex or along an edge, that is farthest from the sites.
 
@@ -44,8 +47,11 @@ def center(
     graph
         A `Network`; an igraph, graph-tool or NetworkX graph; a SciPy sparse matrix; or a file's path.
     sites
-        Vertices, `Point` objects or shapely points, or a mapping from these to weights; or a data
-        frame or file of vertices or coordinates. None means every vertex with a finite `site_weight`.
+        Vertices, `Point` objects or shapely's points, lines and polygons, or a mapping from these to
+        weights; or a data frame, a file or a `Layer`, or a list of several. None means every vertex
+        with a finite `site_weight`.
+    distance
+        ``network``, along the edges; or ``straight``, as the crow flies to the nearest point of a site.
     site_weight
         A vertex attribute's name, one value a vertex, a mapping or a property map. inf, or no value,
         marks a vertex that is not a site.
@@ -64,10 +70,15 @@ def center(
     directed
         False silences the warning that one-way arcs are read as two-way.
     candidates
-        The edges where the center may lie: their ids, one flag an edge, the name of a true-or-false
-        attribute, or a mapping from attribute names to allowed values. Distances use all edges.
+        Where the center may lie: edges by id, by flag, or as a mapping from attributes to values or to
+        ``{"not": values}``; ``{"vertex": ids}``; or a layer of plots. Distances use all edges.
     within, avoid
-        Polygons that the center must lie inside, or outside: shapely's, a GeoDataFrame or a file.
+        Polygons that the center must lie inside, or outside: shapely's, a layer, or a list of several.
+        A `Region` of the same network works too.
+    setback
+        Pairs of a layer and the metres to keep from it in a straight line, like ``[(homes, 300)]``.
+    snap_to
+        The edges that sites and plots given by coordinates may be put on, in the forms of `candidates`.
     at
         ``vertices`` allows only the vertices of the eligible edges.
     decomposition, embedding
@@ -103,6 +114,9 @@ def center(
         decomposition=decomposition,
         embedding=embedding,
         memory_limit=memory_limit,
+        distance=distance,
+        setback=setback,
+        snap_to=snap_to,
     )
     instance = Instance(graph, sites, options)
     return instance.centers(instance.cost.best(instance.open_stretches()))[0]
@@ -111,7 +125,8 @@ def center(
 def all_centers(graph: Any, sites: Any = None, **options: Unpack[Options]) -> list[Center]:
     """Find every optimum, each once, in the order of their edges. The arguments are those of `center`.
 
-    Vertices joined by edges of length zero are one point.
+    Vertices joined by edges of length zero are one point. Where a whole stretch ties, as it can beside a
+    wall with straight distance, one of its points stands for it.
 
     Examples
     --------
@@ -151,7 +166,7 @@ def alternatives(
 ) -> list[Center]:
     """Make a shortlist: up to `k` points, each the best that is at least `apart` from all earlier ones.
 
-    `apart` is a distance along the network. The other arguments are those of `center`.
+    `apart` is measured like the distances to the sites. The other arguments are those of `center`.
 
     Examples
     --------
@@ -176,6 +191,6 @@ def alternatives(
         far = type(cost)(instance.model, last, Settings(backend=instance.settings.backend)).at_least(
             apart, None
         )
-        stretches = far if stretches is None else stretches.intersection(far)
+        stretches = far if stretches is None else stretches.shared_with(far, instance.model.graph)
         if len(stretches.edge) == 0:
             return found

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 
 from obnox._api.centers import center
 from obnox._api.instance import Instance, Options
+from obnox._api.network import network_of
 from obnox._costs.cost import TOLERANCE
 from obnox._errors import ObnoxError
 from obnox._methods import METHODS
 from obnox._network.columns import one_of, whole_number
-from obnox._network.network import network_of
 from obnox._progress import report
 from obnox.backends._registry import available, services
 
@@ -77,6 +77,10 @@ def compare(
     """
     for single in options.keys() & {"method", "backend"}:
         raise ObnoxError(f"compare takes a list, {single}s=, in place of {single}=.")
+    if options.get("distance") == "straight":
+        raise ObnoxError(
+            "Straight distance has one method and uses no backend, so there is nothing to compare."
+        )
     methods = [one_of(method, "method", METHODS) for method in _names(methods)]
     usable = (
         (info.name for info in available() if info.problem is None) if backends is None else _names(backends)
@@ -88,7 +92,8 @@ def compare(
 
     instance = Instance(graph, sites, Options(**options))  # type: ignore[typeddict-item]
     instance.open_stretches()  # faults of the input are errors, not rows
-    network, shared = network_of(instance.model), options | {"length": None, "site_weight": None}
+    network = network_of(instance.model)
+    shared: dict[str, Any] = {**options, "length": None, "site_weight": None}
     trials = []
     for method, backend in product(methods, backends):
         report(f"{method} on {backend}")

@@ -7,15 +7,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from obnox._api.instance import Instance, Options, as_model
-from obnox._api.sites import vertex_column
+from obnox._api.vertex_values import vertex_column
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show
-from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches
 from obnox._methods.disks import Disks
 from obnox._network.columns import amount, plain
 from obnox._network.model import Model
-from obnox._results import Region
+from obnox._results.region import Extent, Region
 from obnox._search.lines import DISTANCE, MARGIN, SPEED, Lines, no_lines
 from obnox.backends._registry import services
 
@@ -91,8 +90,8 @@ def _lines(model: Model, radii: Any, backend: str) -> Lines:
 def region(graph: Any, sites: Any = None, *, at_least: float, **options: Unpack[Options]) -> Region:
     """Find every stretch of network whose cost is at least `at_least`. One covering pass.
 
-    With weights of 1 this is where a set-back of that distance is met. The other arguments are those
-    of `center`.
+    With weights of 1 these are the stretches at least that far from every site: along the network, or
+    with ``distance="straight"`` as the crow flies. The other arguments are those of `center`.
 
     Examples
     --------
@@ -106,22 +105,10 @@ def region(graph: Any, sites: Any = None, *, at_least: float, **options: Unpack[
     instance = Instance(graph, sites, options)
     if (method := instance.settings.method) != "auto":
         raise ObnoxError(f"region is one covering pass and has no method {method!r}. Leave it out.")
-    left = instance.cost.at_least(time, instance.open_stretches())
-    return Region(instance.model, _without_repeated_vertices(instance.model.graph, left), time)
-
-
-def _without_repeated_vertices(graph: Graph, stretches: Stretches) -> Stretches:
-    """A vertex whose cost is just enough is a point of each of its edges. List it once at most."""
-    edge, start, end = stretches
-    length = graph.length[edge]
-    lone = (start == end) & ((start == 0) | (end == length)) & (length > 0)
-    if not lone.any():
-        return stretches
-    held = np.zeros(graph.n, bool)
-    held[graph.u[edge[~lone & (start == 0)]]] = held[graph.v[edge[~lone & (end == length)]]] = True
-    points = np.flatnonzero(lone)
-    vertex, first = np.unique(
-        np.where(start[points] == 0, graph.u[edge[points]], graph.v[edge[points]]), True
-    )
-    lone[points[first[~held[vertex]]]] = False
-    return stretches.take(~lone)
+    cost, finite = instance.cost, instance.open_stretches()
+    unreached = Stretches.none()
+    if finite is not None and finite is not instance.stretches:
+        eligible = instance.stretches or Stretches.whole(instance.model.graph)
+        unreached = eligible.take(~np.isin(eligible.edge, finite.edge))
+    extent = Extent(instance.model, cost.at_least(time, finite), unreached)
+    return Region(extent, time, instance.distance, cost.unit, cost.peaks)

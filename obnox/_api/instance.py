@@ -2,24 +2,33 @@
 
 import os
 from copy import deepcopy
+from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 
-from obnox._api import candidates as constraints
-from obnox._api import sites as site_arguments
+from obnox._api.candidates import Plots, allowed, chosen_edges
+from obnox._api.network import Network, model_of
+from obnox._api.points import has_its_lengths
+from obnox._api.reading import read
+from obnox._api.rules import narrowed
+from obnox._api.sites import resolve
 from obnox._costs.along.cost import Along
 from obnox._costs.cost import Cost, Optimum, Settings, Spot
+from obnox._costs.straight.cost import Straight
 from obnox._errors import ObnoxError
 from obnox._graph.stretches import Stretches
-from obnox._io.formats import read, read_frame
 from obnox._methods import METHODS
 from obnox._methods.problem import default_memory
+from obnox._network.attributes import attributes_of, street_name
 from obnox._network.columns import amount, one_of, whole_number
 from obnox._network.model import Model
-from obnox._network.network import Network, model_of
-from obnox._results import Center, Nearest
+from obnox._results.points import Center, Nearest
+from obnox._results.region import Region, extent_of
 from obnox.backends._registry import services
+
+_COUNTS = ("passes", "searches", "rounds", "ignored_edges")  # in every result's stats
+DISTANCES: dict[str, type[Cost]] = {"network": Along, "straight": Straight}
 
 
 class Options(TypedDict, total=False):
@@ -39,14 +48,15 @@ class Options(TypedDict, total=False):
     decomposition: Any
     embedding: Any
     memory_limit: float | None
+    distance: str
+    setback: Any
+    snap_to: Any
 
 
 def as_model(graph: Any, length: Any = None, directed: bool | None = None) -> Model:
     """The argument `graph`, in any of its forms."""
     if isinstance(graph, str | os.PathLike):
         return model_of(read(graph, length=length, directed=directed))
-    if hasattr(graph, "geom_type") and hasattr(graph, "columns"):
-        return model_of(read_frame(graph, length))
     return model_of(Network.from_graph(graph, length, directed=directed))
 
 
@@ -69,21 +79,69 @@ def _settings(options: Options) -> Settings:
     )
 
 
-class Instance:
-    """One call's network, the cost over it, and where the center may lie."""
+def with_its_lengths(graph: Any, result: Center | Region, options: Options) -> Options:
+    """The options, with the lengths that a result was found with unless they or a Network have others."""
+    if options.get("length") is not None or isinstance(graph, Network):
+        return options
+    if isinstance(result, Region):
+        name, origin = extent_of(result).model.length_attribute, extent_of(result).model.length_origin
+    else:
+        name, origin = result.length_attribute, result.stats.get("lengths", "unit")
+    if origin == "values":
+        raise ObnoxError("The result was found with lengths given as values. Pass them again as length=.")
+    return {**options, "length": name}
 
-    def __init__(self, graph: Any, sites: Any, options: Options) -> None:
+
+def _check_lengths(model: Model, result: Center | Region) -> None:
+    if isinstance(result, Region):
+        theirs = extent_of(result).model
+        name, same = theirs.length_attribute, np.array_equal(theirs.graph.length, model.graph.length)
+    else:
+        name, same = result.length_attribute, has_its_lengths(model, result)
+    if not same:
+        advice = f"length={name!r}" if name else "the same lengths"
+        raise ObnoxError(f"The result was found with other lengths than this network has. Pass {advice}.")
+
+
+class Instance:
+    """One call's network, the cost over it, and where the center may lie.
+
+    If the call is `about` an earlier result, that supplies the lengths and the kind of distance.
+    """
+
+    def __init__(self, graph: Any, sites: Any, options: Options, about: Any = None) -> None:
+        if isinstance(about, Center | Region):
+            options = {"distance": about.distance, **with_its_lengths(graph, about, options)}
         self.settings = _settings(options)
+        self.distance = one_of(options.get("distance", "network"), "distance", DISTANCES)
         self.model = as_model(graph, options.get("length"), options.get("directed"))
-        self.sites = site_arguments.resolve(self.model, sites, options.get("site_weight"))
-        self.cost: Cost = Along(self.model, self.sites, self.settings)
-        self.stretches = constraints.eligible(
-            self.model,
-            options.get("candidates"),
-            options.get("within"),
-            options.get("avoid"),
-            options.get("at", "edges"),
-        )
+        if isinstance(about, Center | Region):
+            _check_lengths(self.model, about)
+        if (snap_to := options.get("snap_to")) is not None:
+            self.settings = replace(self.settings, snap_to=chosen_edges(self.model, snap_to, "snap_to"))
+        self.sites = resolve(self.model, sites, options.get("site_weight"))
+        self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
+        self._plots: Plots | None = None
+        self.stretches = self._eligible(options)
+        self.cost.check(has_plots=self._plots is not None)
+
+    def _eligible(self, options: Options) -> Stretches | None:
+        """The stretches that meet every constraint; None if there is no constraint."""
+        at, graph = one_of(options.get("at", "edges"), "at", ("edges", "vertices")), self.model.graph
+        candidates, *rules = (options.get(name) for name in ("candidates", "within", "avoid", "setback"))
+        if graph.m == 0 or (candidates is None and all(rule is None for rule in rules) and at == "edges"):
+            return None
+        stretches = Stretches.whole(graph)
+        if candidates is not None:
+            stretches, self._plots = allowed(self.model, candidates, self.settings.snap_to)
+        stretches = narrowed(self.model, stretches, *rules)
+        stretches = stretches.vertices(graph) if at == "vertices" else stretches
+        if len(stretches.edge) == 0:
+            what = "vertex" if at == "vertices" else "edge"
+            raise ObnoxError(
+                f"No part of the network meets all the constraints: they leave no {what}. Widen them."
+            )
+        return stretches
 
     def open_stretches(self) -> Stretches | None:
         """Where the center may lie and the cost is finite; None for everywhere."""
@@ -98,7 +156,12 @@ class Instance:
         if model.shapes:
             xy = model.shapes.points(np.array([s.edge for s in spots]), np.array([s.offset for s in spots]))
             places = [(x, y) if np.isfinite(x + y) else None for x, y in xy.tolist()]
-        stats = {"lengths": model.length_origin, "rounds": 0, **optimum.stats}
+        stats = {
+            "suppliers": {},
+            "lengths": model.length_origin,
+            **dict.fromkeys(_COUNTS, 0),
+            **optimum.stats,
+        }
         return [
             self._center(spot, place, method or self.settings.method, deepcopy(stats))
             for spot, place in zip(spots, places, strict=True)
@@ -108,6 +171,7 @@ class Instance:
         self, spot: Spot, place: tuple[float, float] | None, method: str, stats: dict[str, Any]
     ) -> Center:
         model, (u, v) = self.model, self.model.end_ids(spot.edge)
+        attributes = attributes_of(model, spot.edge)
         nearest = (
             Nearest(self.sites.label(model, site), float(self.sites.weights[site]), distance)
             for site, distance in zip(spot.sites.tolist(), spot.distances.tolist(), strict=True)
@@ -126,4 +190,10 @@ class Instance:
             coordinates=place,
             crs=model.crs,
             stats=stats,
+            distance=self.distance,
+            unit=self.cost.unit,
+            edge_length=float(model.graph.length[spot.edge]),
+            street=street_name(attributes),
+            attributes=attributes,
+            candidate=self._plots and self._plots.label_at(model, spot.edge, spot.offset),
         )

@@ -6,33 +6,38 @@ from typing import Any
 
 import numpy as np
 
-from obnox._api.instance import as_model
+from obnox._api.candidates import chosen_edges
+from obnox._api.instance import as_model, with_its_lengths
+from obnox._api.layers import as_table, drawn_of, table_of_shapes
+from obnox._api.network import Network, network_of
 from obnox._api.points import is_point, locate
-from obnox._api.sites import as_table, drawn_of
 from obnox._costs.placing import place
 from obnox._errors import ObnoxError, show
 from obnox._geo.polylines import Polylines, like
 from obnox._graph.source import Insertion
 from obnox._graph.stretches import Stretches
-from obnox._io.sites import SiteTable
+from obnox._network.columns import is_collection
 from obnox._network.model import Model
-from obnox._network.network import Network, network_of
-from obnox._results import Center, Point, Snap
+from obnox._results.points import Center, Point, Snap
 
 
-def snap(graph: Any, sites: Any, *, length: Any = None, directed: bool | None = None) -> list[Snap]:
-    """Move each of some coordinates to the nearest point of the nearest edge.
+def snap(
+    graph: Any, sites: Any, *, length: Any = None, directed: bool | None = None, snap_to: Any = None
+) -> list[Snap]:
+    """Move each of some sites with coordinates to the nearest point of the nearest edge.
 
-    `center` does this by itself. Call it to see every distance, or to snap once for many solves.
-    `sites` is a GeoDataFrame, a data frame or file with coordinates, or shapely points.
+    `center` does this by itself. Call it to see every distance, or to snap points once for many solves.
+    `sites` is a layer or shapely's geometries. Of a shape that touches streets, one such point is given.
     """
     model = as_model(graph, length, directed)
-    table = as_table(sites) or SiteTable.of_geometries(sites, None)
+    table = as_table(sites, "site") or table_of_shapes(list(sites) if is_collection(sites) else [sites])
     if not table.labels:
         return []
-    if table.xy is None:
-        raise ObnoxError("Snapping needs sites with coordinates.")
-    (edges, offsets, _), _, moved, _ = place(model, drawn_of(model, table), table.crs, table.labels, None)
+    allowed = None if snap_to is None else chosen_edges(model, snap_to, "snap_to")
+    stretches, owner, moved, _ = place(
+        model, drawn_of(model, table, "site"), table.crs, table.labels, allowed
+    )
+    edges, offsets, _ = stretches.take(np.unique(owner, return_index=True)[1])
     rows = zip(table.labels, edges.tolist(), offsets.tolist(), moved.tolist(), strict=True)
     return [
         Snap(label, Point(model.edge_id(edge), offset), distance) for label, edge, offset, distance in rows
@@ -65,10 +70,8 @@ def insert_center(
     """
     if not is_point(center):
         raise ObnoxError(f"insert_center needs a Center or a Point, not {show(center)}.")
-    if length is None and isinstance(center, Center):
-        length = center.length_attribute
-        if length is None and not isinstance(graph, Network) and center.stats.get("lengths") == "values":
-            raise ObnoxError("The center was found with lengths given as values. Pass them again as length=.")
+    if isinstance(center, Center):
+        length = with_its_lengths(graph, center, {"length": length}).get("length")
     model = as_model(graph, length, False)
     source, attribute = model.source, model.length_attribute or "length"
     edge, offset = locate(model, center)

@@ -4,6 +4,8 @@ import argparse
 from typing import Any
 
 from obnox import __version__
+from obnox._api.instance import DISTANCES
+from obnox._cli.layer_flags import Detail, NamesLayer, Once
 from obnox._io.formats import FORMATS
 from obnox._methods import METHODS
 
@@ -11,6 +13,39 @@ _WEIGHTS = (
     "The cost of a point is the least weight x distance over the sites. A LARGER weight makes a site "
     "matter LESS: a school that needs twice the distance has weight 0.5."
 )
+_ANY_LAYER = ("--sites", "--candidates", "--within", "--avoid", "--setback", "--beyond", "--near")
+_DETAILS = (
+    ("--in-layer", "layer", "NAME", _ANY_LAYER, "which layer of a GeoPackage"),
+    (
+        "--where",
+        "where",
+        "NAME=VALUES",
+        _ANY_LAYER,
+        "only the rows with one of these values; != for all others",
+    ),
+    ("--weight", "weight", "W", ("--sites",), "a number or a column; LARGER makes a site matter LESS"),
+    (
+        "--importance",
+        "importance",
+        "I",
+        ("--sites",),
+        "a number or a column, such as population; larger matters MORE",
+    ),
+    ("--names", "names", "COLUMN", _ANY_LAYER, "the column of names"),
+    ("--in-crs", "crs", "CRS", _ANY_LAYER, "its coordinate system, if it states none"),
+    (
+        "--by",
+        "by",
+        "LENGTH",
+        ("--beyond", "--near"),
+        "the lengths that D is in, such as minutes (default: --length)",
+    ),
+)
+_ABBREVIATIONS = {
+    "--w": "--within",
+    "--d": "--decimal",
+    "--n": "--nodes",
+}  # released before other flags began so
 
 
 def parser() -> argparse.ArgumentParser:
@@ -25,7 +60,7 @@ def parser() -> argparse.ArgumentParser:
     shortlist = _question(commands, "alternatives", "List the best points that are some distance apart.")
     shortlist.add_argument("-k", "--k", type=int, default=5, help="how many at most (default: 5)")
     shortlist.add_argument(
-        "--apart", type=float, required=True, metavar="D", help="least network distance between two"
+        "--apart", type=float, required=True, metavar="D", help="least distance between two"
     )
     region = _question(commands, "region", "Find every stretch whose cost is at least some value.")
     region.add_argument("--at-least", type=float, required=True, metavar="COST")
@@ -62,12 +97,16 @@ def parser() -> argparse.ArgumentParser:
     )
     for command in (solve, shortlist, compare):
         command.add_argument("--seed", type=int, default=0, metavar="N", help="for the randomized methods")
+        _keep_abbreviation(command, "--se", "--seed")
         command.add_argument(
             "--memory-limit",
             type=float,
             metavar="BYTES",
             help="for the tables of exhaustive and treewidth (default: 4e9)",
         )
+
+    for command in (solve, shortlist, region, compare):
+        _keep_abbreviation(command, "--b", "--backend")
 
     backends = commands.add_parser("backends", help="List the backends and what each supplies.")
     backends.add_argument("--json", action="store_true", help="print one JSON object")
@@ -84,11 +123,20 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
         metavar="NETWORK",
         help="a table with the columns source,target,length; DIMACS, TNTP, GraphML, GML, .gt; or a line layer",
     )
+    command.register("action", None, Once)
+    layer: dict[str, Any] = {"action": NamesLayer, "default": []}
     command.add_argument(
         "--sites",
-        metavar="FILE",
-        help="a table of vertex[,weight] or lon,lat[,weight], a point layer, or vertices like "
-        "3,17,40 (default: every vertex)",
+        metavar="LAYER",
+        help="points, lines or polygons; a table of vertex[,weight] or lon,lat[,weight]; or vertices like "
+        "3,17,40 (may be repeated; default: every vertex)",
+        **layer,
+    )
+    command.add_argument(
+        "--distance",
+        choices=DISTANCES,
+        default="network",
+        help="along the streets (default), or in a straight line, as for noise and smell",
     )
     command.add_argument("--site-weight", metavar="NAME", help="the vertex attribute that holds the weights")
     command.add_argument("--length", metavar="NAME", help="the column or attribute of edge lengths")
@@ -100,22 +148,42 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
     )
     command.add_argument("--json", action="store_true", help="print one JSON object")
 
-    where = command.add_argument_group("where the point may lie").add_argument
+    where = command.add_argument_group("where the point may lie (each may be repeated)").add_argument
     where(
         "--candidates",
-        action="append",
         metavar="WHICH",
-        help="eligible edges: NAME=VALUE,VALUE (may be repeated), a true-or-false NAME, "
-        "ids like 0,5,7, or a table of ids or of source,target",
+        help="edges with NAME=VALUE,VALUE or NAME!=VALUE,VALUE, a true-or-false NAME, ids like 0,5,7, or a "
+        "table of them; vertex=3,17; or a layer of plots",
+        **layer,
     )
-    where("--within", metavar="FILE", help="polygons to stay inside")
-    where("--avoid", metavar="FILE", help="polygons to stay out of")
+    where(
+        "--within", metavar="LAYER", help="polygons to stay inside; if repeated, inside any of them", **layer
+    )
+    where("--avoid", metavar="LAYER", help="polygons to stay out of", **layer)
+    for flag, unit, meaning in (
+        ("--setback", "METRES", "at least so far from these in a straight line"),
+        ("--beyond", "D", "at least so far from these along the streets"),
+        ("--near", "D", "at most so far from one of these along the streets"),
+    ):
+        where(flag, nargs=2, metavar=("LAYER", unit), help=meaning, **layer)
     where(
         "--at",
         choices=("edges", "vertices"),
         default="edges",
         help="anywhere along edges (default), or only at vertices",
     )
+
+    detail = command.add_argument_group("about the LAYER named just before").add_argument
+    for flag, dest, value, after, meaning in _DETAILS:
+        detail(
+            flag,
+            dest=dest,
+            metavar=value,
+            action=Detail,
+            const=after,
+            default=argparse.SUPPRESS,
+            help=meaning,
+        )
 
     files = command.add_argument_group("reading the files").add_argument
     files(
@@ -129,8 +197,22 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
     files(
         "--ends", nargs=2, metavar=("FROM", "TO"), help="the columns of vertices, if their names are unusual"
     )
+    files(
+        "--snap-to",
+        action="append",
+        default=[],
+        metavar="WHICH",
+        help="the edges that sites may be put on, named as for --candidates",
+    )
     files("--arcs", action="store_true", help="the table lists two-way streets once in each direction")
     files("--undirected", action="store_true", help="read one-way arcs as two-way without a note")
     files("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1250")
     files("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',' where a table leaves it open")
+    for short, flag in _ABBREVIATIONS.items():
+        _keep_abbreviation(command, short, flag)
     return command
+
+
+def _keep_abbreviation(command: argparse.ArgumentParser, short: str, flag: str) -> None:
+    """argparse has no public way to give a flag a second name that stays out of the help."""
+    command._option_string_actions[short] = command._option_string_actions[flag]

@@ -10,12 +10,14 @@ from typing import TypeVar
 import obnox
 from obnox._api.instance import Options
 from obnox._cli import terminal, wording
-from obnox._cli.inputs import Inputs
+from obnox._cli.inputs import LAYER_FLAGS, Inputs
+from obnox._cli.notes import notes_on
 from obnox._errors import ObnoxError, counted, figure, require
 from obnox._output import files, picture, webmap
+from obnox._output.files import as_json
 from obnox._output.scene import scene_of
 from obnox._output.staging import kind_of, staged
-from obnox._results import Center
+from obnox._results.points import Center
 from obnox.backends._protocol import SERVICES
 
 Answer = TypeVar("Answer", bound=files.Result)
@@ -27,8 +29,7 @@ def solve(flags: Namespace) -> tuple[str, int]:
         ties = "1 point is" if len(centers) == 1 else f"{len(centers):,} points are equally"
         return _listed(flags, inputs, centers, f"{ties} farthest from the sites."), 0
     inputs, center = _ask(flags, lambda i: obnox.center(i.network, i.sites, **_solving(flags, i)))
-    _note_ignored(center)
-    return wording.as_json(wording.center_fields(center)) if flags.json else wording.centers_text(
+    return as_json(wording.center_fields(center)) if flags.json else wording.centers_text(
         inputs, [center], None
     ), 0
 
@@ -49,9 +50,7 @@ def region(flags: Namespace) -> tuple[str, int]:
             i.network, i.sites, at_least=flags.at_least, **{**i.options, "backend": flags.backend}
         ),
     )
-    return wording.as_json(wording.region_fields(found)) if flags.json else wording.region_text(
-        inputs, found
-    ), 0
+    return as_json(wording.region_fields(found)) if flags.json else wording.region_text(inputs, found), 0
 
 
 def compare(flags: Namespace) -> tuple[str, int]:
@@ -67,13 +66,13 @@ def compare(flags: Namespace) -> tuple[str, int]:
             **options,
         )
     content = {"agree": found.agree, "trials": [trial._asdict() for trial in found.trials]}
-    return wording.as_json(content) if flags.json else str(found), int(not found.agree)
+    return as_json(content) if flags.json else str(found), int(not found.agree)
 
 
 def backends(flags: Namespace) -> tuple[str, int]:
     rows = obnox.backends.available()
     if flags.json:
-        return wording.as_json({"backends": [asdict(row) for row in rows]}), 0
+        return as_json({"backends": [asdict(row) for row in rows]}), 0
     wide = max(len(row.name) for row in rows) + 2
     lines = [f"{'backend':{wide}}{'version':10}" + "".join(f"{s.replace('_', ' '):20}" for s in SERVICES)]
     for row in rows:
@@ -95,17 +94,9 @@ def _solving(flags: Namespace, inputs: Inputs) -> Options:
 
 
 def _listed(flags: Namespace, inputs: Inputs, centers: list[Center], heading: str) -> str:
-    _note_ignored(centers[0])
     if flags.json:
-        return wording.as_json(
-            {"value": centers[0].value, "centers": list(map(wording.center_fields, centers))}
-        )
+        return as_json({"value": centers[0].value, "centers": list(map(wording.center_fields, centers))})
     return wording.centers_text(inputs, centers, heading)
-
-
-def _note_ignored(center: Center) -> None:
-    if ignored := center.stats["ignored_edges"]:
-        terminal.say(f"obnox: note: Left out {counted(ignored, 'edge')} that no site reaches.")
 
 
 def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs, Answer]:
@@ -114,7 +105,7 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
     with terminal.interruptible():
         inputs = Inputs(flags)
         result = question(inputs)
-        if note := wording.snapping_note(inputs):
+        for note in notes_on(inputs, next(iter(files.centers_in(result)), None)):
             terminal.say(f"obnox: note: {note}")
         scene = flags.plot and scene_of(inputs.network, result, inputs.sites, inputs.options)
     with ExitStack() as drafts:
@@ -133,7 +124,8 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
 
 def _check_outputs(flags: Namespace) -> bool:
     """Fail before the work rather than after it. Returns whether the plot is a web page."""
-    read = [flags.network, flags.sites, flags.nodes, flags.within, flags.avoid, *(flags.candidates or ())]
+    read = [flags.network, flags.nodes, *flags.snap_to]
+    read += [flag.word for name in LAYER_FLAGS for flag in getattr(flags, name)]
     if flags.out and kind_of(flags.out, files.SUFFIXES) and os.path.exists(flags.out):
         for path in read:
             if path and os.path.exists(path) and os.path.samefile(path, flags.out):

@@ -4,24 +4,34 @@ import os
 from argparse import Namespace
 from typing import Any
 
-from obnox._api import sites as site_arguments
+import obnox
+from obnox._api.candidates import chosen_edges
 from obnox._api.instance import Options
+from obnox._api.network import model_of
+from obnox._api.sites import resolve
+from obnox._cli.layer_flags import LayerFlag
+from obnox._costs.along.cost import Along
+from obnox._costs.cost import Settings
 from obnox._errors import ObnoxError
+from obnox._graph.stretches import Stretches
 from obnox._io import layers
 from obnox._io.edge_list import read_edge_names
-from obnox._io.formats import read
-from obnox._io.sites import SiteTable, read_sites
+from obnox._io.sites import Layer, SiteTable
 from obnox._io.text import suffix_of
+from obnox._network.columns import amount
 from obnox._network.ids import integer_id
-from obnox._network.model import Model
-from obnox._network.network import model_of
+from obnox._network.matching import Listed
+from obnox._results.region import Extent, Region
+
+LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near")
 
 
 class Inputs:
     """The network, the sites placed on it once, and the options that every question takes."""
 
     def __init__(self, flags: Namespace) -> None:
-        self.network = read(
+        self._flags = flags
+        self.network = obnox.read(
             flags.network,
             flags.length,
             format=flags.format,
@@ -35,66 +45,123 @@ class Inputs:
             decimal=flags.decimal,
         )
         self.model = model_of(self.network)
-        self.sites = site_arguments.resolve(self.model, _site_table(flags), flags.site_weight)
+        self._snap_to = self._edges(flags.snap_to, "--snap-to") if flags.snap_to else None
+        self.sites = resolve(self.model, list(map(self._layer, flags.sites)) or None, flags.site_weight)
         ids = self.model.ids
         self.site_names = {ids.vertex_id(vertex): name for vertex, name in self.sites.vertex_names.items()}
+        candidates = self._candidates(flags.candidates)
+        only_for_rules = (
+            flags.distance == "straight" and (flags.beyond or flags.near) and not isinstance(candidates, list)
+        )
         self.options = Options(
+            distance=flags.distance,
             unreachable=flags.unreachable,
-            candidates=_candidates(self.model, flags.candidates or [], flags.encoding),
-            within=flags.within and layers.read_layer(flags.within, encoding=flags.encoding),
-            avoid=flags.avoid and layers.read_layer(flags.avoid, encoding=flags.encoding),
+            candidates=candidates,
+            within=[*map(self._layer, flags.within), *map(self._farther_than, flags.beyond)] or None,
+            avoid=[*map(self._layer, flags.avoid), *map(self._farther_than, flags.near)] or None,
+            setback=[(self._layer(flag), flag.amount) for flag in flags.setback] or None,
+            snap_to=None if only_for_rules else self._snap_to,
             at=flags.at,
         )
 
+    def _layer(self, flag: LayerFlag) -> Layer:
+        flags, details = self._flags, {name: value for name, value in flag.details.items() if name != "by"}
+        for name in details.keys() & {"weight", "importance"}:
+            details[name] = _number_or_column(details[name])
+        if "where" in details:
+            details["where"] = _conditions(details["where"], "--where")
+        if flag.flag not in {"--within", "--avoid"} and not _is_file(flag.word):
+            vertices = [word.strip() for word in flag.word.split(",")]
+            where = f"{flag.flag} {flag.word} is not a file"
+            return Layer(SiteTable(vertices, vertices=vertices, where=lambda _: where), **details)
+        if flag.flag == "--sites":
+            details = {"layer": flags.sites_layer, "crs": flags.sites_crs, **details}
+        return Layer(flag.word, encoding=flags.encoding, decimal=flags.decimal, **details)
+
+    def _farther_than(self, flag: LayerFlag) -> Region:
+        """The streets that are at least some way from a layer along the network, or cut off from it."""
+        model = model_of(obnox.Network.from_graph(self.network, flag.details.get("by")))
+        snap_to = None if self._snap_to is None else chosen_edges(model, self._snap_to, "snap_to")
+        sites = resolve(model, self._layer(flag), noun=f"{flag.flag} feature")
+        cost, least = Along(model, sites, Settings(snap_to=snap_to)), amount(flag.amount, flag.flag)
+        extent = Extent(model, cost.at_least(least, None), Stretches.none())
+        return Region(extent, least, "network", cost.unit, cost.peaks)
+
+    def _candidates(self, given: list[LayerFlag]) -> Any:
+        places = [flag for flag in given if _is_file(flag.word) and self._edge_names(flag.word) is None]
+        for flag in given:
+            if flag.details and flag not in places:
+                raise ObnoxError(
+                    f"--candidates {flag.word} names edges, not a layer, so it takes no further flags."
+                )
+        if places and len(places) < len(given):
+            raise ObnoxError("--candidates can name layers of plots, or edges, but not both at once.")
+        if places or not given:
+            return list(map(self._layer, places)) or None
+        return self._edges([flag.word for flag in given], "--candidates")
+
+    def _edge_names(self, path: str) -> list[tuple[str, list[str]]] | None:
+        return None if suffix_of(path) in layers.SUFFIXES else read_edge_names(path, self._flags.encoding)
+
+    def _edges(self, words: list[str], flag: str) -> Any:
+        """Conditions on attributes, which must all hold; or lists and tables of edges, which add up."""
+        if all(map(_is_condition, words)):
+            return _conditions(words, flag)
+        edges: list[Any] = []
+        for word in words:
+            if _is_file(word):
+                if (rows := self._edge_names(word)) is None:
+                    raise ObnoxError(f"{flag} needs edges, but {word} holds places.")
+                edges += [self._edge(*row) for row in rows]
+            elif _is_condition(word) or self._is_attribute(word):
+                if len(words) > 1:
+                    raise ObnoxError(f"{flag} {word} cannot be mixed with these. Write each as NAME=VALUE.")
+                return word
+            else:
+                edges += [self._edge(flag, [cell.strip()]) for cell in word.split(",")]
+        return tuple(edges)
+
+    def _is_attribute(self, word: str) -> bool:
+        return word in self.model.source.edge_attributes() or not ("," in word or any(map(str.isdigit, word)))
+
+    def _edge(self, where: str, cells: list[str]) -> Any:
+        """The edge that one or two cells of text name."""
+        ids = self.model.ids
+        edge: Any = cells[0] if integer_id(cells[0]) is None else integer_id(cells[0])
+        if len(cells) == 2:
+            ends = zip(cells, map(ids.find_vertex_by_text, cells), strict=True)
+            edge = tuple(text if position is None else ids.vertex_id(position) for text, position in ends)
+        try:
+            ids.edge_positions(edge)
+        except ObnoxError as error:
+            raise ObnoxError(f"{where}: {error}") from None
+        return edge
+
+
+def _is_condition(word: str) -> bool:
+    return "=" in word and not os.path.exists(word)
+
 
 def _is_file(word: str) -> bool:
-    return os.path.exists(word) or suffix_of(word)[1:].isalpha() or os.sep in word
-
-
-def _site_table(flags: Namespace) -> SiteTable | None:
-    if flags.sites is None:
-        return None
-    if _is_file(flags.sites):
-        return read_sites(
-            flags.sites,
-            crs=flags.sites_crs,
-            layer=flags.sites_layer,
-            encoding=flags.encoding,
-            decimal=flags.decimal,
-        )
-    vertices = [word.strip() for word in flags.sites.split(",")]
-    return SiteTable(
-        vertices, None, vertices, places=[f"--sites {flags.sites} is not a file"] * len(vertices)
+    return os.path.exists(word) or (
+        not _is_condition(word) and (suffix_of(word)[1:].isalpha() or os.sep in word)
     )
 
 
-def _candidates(model: Model, given: list[str], encoding: str | None) -> Any:
-    if all("=" in word and not os.path.exists(word) for word in given):
-        values: dict[str, list[str]] = {}
-        for name, _, listed in (word.partition("=") for word in given):
-            values.setdefault(name, []).extend({listed, *(value.strip() for value in listed.split(","))})
-        return values or None
-    if len(given) > 1:
-        raise ObnoxError("--candidates can be repeated only in the form NAME=VALUE.")
-    (word,) = given
-    if suffix_of(word) in layers.SUFFIXES:
-        return layers.read_layer(word, encoding=encoding)
-    if _is_file(word):
-        return [_edge(model, *row) for row in read_edge_names(word, encoding)]
-    if word in model.source.edge_attributes() or not ("," in word or any(map(str.isdigit, word))):
-        return word
-    return [_edge(model, "--candidates", [cell.strip()]) for cell in word.split(",")]
-
-
-def _edge(model: Model, where: str, cells: list[str]) -> Any:
-    """The edge that one or two cells of text name."""
-    ids = model.ids
-    edge: Any = cells[0] if integer_id(cells[0]) is None else integer_id(cells[0])
-    if len(cells) == 2:
-        ends = zip(cells, map(ids.find_vertex_by_text, cells), strict=True)
-        edge = tuple(text if position is None else ids.vertex_id(position) for text, position in ends)
+def _number_or_column(word: str) -> float | str:
     try:
-        ids.edge_positions(edge)
-    except ObnoxError as error:
-        raise ObnoxError(f"{where}: {error}") from None
-    return edge
+        return float(word)
+    except ValueError:
+        return word
+
+
+def _conditions(words: list[str], flag: str) -> dict[str, Any]:
+    """From ``NAME=VALUE,VALUE`` and ``NAME!=VALUE,VALUE``."""
+    found: dict[str, dict[str, list[Listed]]] = {}
+    for word in words:
+        name, sign, listed = word.partition("=")
+        if not sign:
+            raise ObnoxError(f"{flag} takes NAME=VALUE,VALUE or NAME!=VALUE,VALUE, not {word!r}.")
+        sides = found.setdefault(name.removesuffix("!"), {})
+        sides.setdefault("not" if name.endswith("!") else "in", []).append(Listed(listed))
+    return {name: sides if "not" in sides else sides["in"] for name, sides in found.items()}

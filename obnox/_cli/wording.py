@@ -1,20 +1,21 @@
-"""Answers in words that a planner understands, and as JSON."""
+"""Answers in words that a planner understands, and as the fields of JSON."""
 
-import json
+from collections.abc import Mapping
 from dataclasses import fields
-from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from obnox._cli.inputs import Inputs
 from obnox._errors import counted, figure
-from obnox._network.columns import is_blank, plain
-from obnox._results import Center, Region
+from obnox._network.attributes import attributes_of, is_name, street_name
+from obnox._network.model import Model
+from obnox._results.points import Center
+from obnox._results.region import Region, length_in_words
 
 _MOST_LISTED = 20
-
-
-def as_json(content: dict[str, Any]) -> str:
-    return json.dumps(content, default=lambda value: str(value) if plain(value) is value else plain(value))
+_MOST_ATTRIBUTES = 8
+_OUR_ATTRIBUTES = {"feature", "geometry_length"}
 
 
 def center_fields(center: Center) -> dict[str, Any]:
@@ -23,43 +24,55 @@ def center_fields(center: Center) -> dict[str, Any]:
 
 
 def region_fields(region: Region) -> dict[str, Any]:
-    return {"at_least": region.at_least, "length": region.length, "stretches": [s._asdict() for s in region]}
+    costs = region.costs.tolist()
+    stretches = [{**stretch._asdict(), "cost": cost} for stretch, cost in zip(region, costs, strict=True)]
+    return {
+        **{name: getattr(region, name) for name in ("at_least", "length", "distance", "unit")},
+        "stretches": stretches,
+    }
 
 
-def _street(inputs: Inputs, edge: Any) -> str:
-    """The street's name, if it has one, ready to stand before "between"."""
-    model = inputs.model
-    attribute = next(
-        (key for key in model.source.edge_attributes() if key.lower() in {"name", "street"}), None
-    )
-    names = model.source.edge_values(attribute)
-    name = None if names is None else names[model.ids.edge_positions(edge)[0][0]]
-    return "the edge" if is_blank(name) else str(name)
+def _attributes_line(model: Model, attributes: Mapping[str, Any]) -> list[str]:
+    street, known = street_name(attributes), {*_OUR_ATTRIBUTES, model.length_attribute}
+    shown = [
+        f"{name}={figure(value) if isinstance(value, float) else str(value)[:40]}"
+        for name, value in attributes.items()
+        if name not in known and not (is_name(name) and street_name({name: value}) == street)
+    ]
+    more = f", and {len(shown) - _MOST_ATTRIBUTES} more" if len(shown) > _MOST_ATTRIBUTES else ""
+    return [f"  The street has {', '.join(shown[:_MOST_ATTRIBUTES])}{more}."] if shown else []
 
 
 def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
-    where = f"at vertex {center.vertex}"
+    model = inputs.model
+    where = f"at vertex {center.vertex}" + (f", on {center.street}" if center.street else "")
     if center.vertex is None:
-        length = inputs.model.graph.length[inputs.model.find_edge(center.edge)[0]]
+        rest = (center.edge_length or 0) - center.offset
         where = (
-            f"on {_street(inputs, center.edge)} between {center.u} and {center.v}: {figure(center.offset)} from "
-            f"{center.u}, {figure(length - center.offset)} from {center.v} (edge {center.edge})"
+            f"on {center.street or 'the edge'} between {center.u} and {center.v}: {figure(center.offset, model.unit)} "
+            f"from {center.u}, {figure(rest, model.unit)} from {center.v} (edge {center.edge})"
         )
     lines = [f"{opening} {where}."]
+    if center.candidate is not None:
+        lines.append(f"  That is the candidate {center.candidate}.")
     if center.coordinates is not None:
-        axes = (
-            "Longitude {:.6f}, latitude {:.6f}."
-            if inputs.model.shapes and inputs.model.shapes.geographic
-            else "x {:.9g}, y {:.9g}."
-        )
+        geographic = model.shapes and model.shapes.geographic
+        axes = "Longitude {:.6f}, latitude {:.6f}." if geographic else "x {:.9g}, y {:.9g}."
         lines.append("  " + axes.format(*center.coordinates))
+    lines += _attributes_line(model, center.attributes)
+    unit = center.unit if all(near.weight == 1 for near in center.nearest) else None
     lines.append(
-        f"  Its cost, the least weight x distance to a site, is {figure(center.value)}. It is held there by:"
+        f"  Its cost, the least weight x distance to a site, is {figure(center.value, unit)}. It is held there by:"
     )
     for site, weight, distance in center.nearest[:_MOST_LISTED]:
         name = f"{inputs.site_names[site]} (vertex {site})" if site in inputs.site_names else site
-        lines.append(f"    {name}: distance {figure(distance)}, weight {figure(weight)}")
-    return lines + _more(len(center.nearest), "    ")
+        lines.append(f"    {name}: distance {figure(distance, center.unit)}, weight {figure(weight)}")
+    lines += _more(len(center.nearest), "    ")
+    if tied := center.stats.get("tied_length"):
+        lines.append(
+            f"  {figure(tied, model.unit)} of street have that same cost; `obnox region` lists them."
+        )
+    return lines
 
 
 def _more(count: int, indent: str) -> list[str]:
@@ -70,50 +83,42 @@ def _more(count: int, indent: str) -> list[str]:
 
 def centers_text(inputs: Inputs, centers: list[Center], heading: str | None) -> str:
     """One center, or under a heading a numbered list of them."""
+    best = centers[0]
     if heading is None:
-        lines = _center_lines(inputs, centers[0], "The point farthest from the sites is")
+        lines = _center_lines(inputs, best, "The point farthest from the sites is")
     else:
-        listed = enumerate(centers[:_MOST_LISTED], 1)
-        lines = [
-            heading,
-            *(
-                line
-                for rank, center in listed
-                for line in _center_lines(inputs, center, f"{rank}. The point")
-            ),
-        ]
+        lines = [heading]
+        for rank, center in enumerate(centers[:_MOST_LISTED], 1):
+            lines += _center_lines(inputs, center, f"{rank}. The point")
         lines += _more(len(centers), "")
-    return "\n".join(
-        [*lines, f"{_lengths(inputs)} Method {centers[0].method}, backend {centers[0].backend}."]
-    )
+    solver = "" if best.distance == "straight" else f" Method {best.method}, backend {best.backend}."
+    return "\n".join([*lines, _distances(inputs.model, best) + solver])
 
 
 def region_text(inputs: Inputs, region: Region) -> str:
     if len(region) == 0:
         return f"No point has a cost of {figure(region.at_least)} or more. `obnox solve` finds the largest."
-    stretches = counted(len(region), "stretch", "stretches")
+    model, stretches = inputs.model, list(region)
     lines = [
-        f"The cost is at least {figure(region.at_least)} on {stretches} of total length {region._rows()[1][1]}:"
+        f"The cost is at least {figure(region.at_least)} on {counted(len(region), 'stretch', 'stretches')} of "
+        f"total length {length_in_words(region)}:"
     ]
-    for edge, u, v, start, end in islice(region, _MOST_LISTED):
+    for rank in np.argsort(-region.costs, kind="stable")[:_MOST_LISTED].tolist():
+        edge, u, v, start, end = stretches[rank]
+        street = street_name(attributes_of(model, model.find_edge(edge)[0])) or "the edge"
         lines.append(
-            f"  {_street(inputs, edge)} between {u} and {v}: {figure(start)} to {figure(end)} from {u}"
+            f"  {street} between {u} and {v}: {figure(start)} to {figure(end, model.unit)} from {u}, "
+            f"cost up to {figure(region.costs[rank])}"
         )
-    return "\n".join([*lines, *_more(len(region), "  "), _lengths(inputs)])
+    return "\n".join([*lines, *_more(len(region), "  "), _distances(model, region)])
 
 
-def _lengths(inputs: Inputs) -> str:
-    name, shapes = inputs.model.length_attribute, inputs.model.shapes
-    if name == "geometry_length" and shapes and shapes.crs:
+def _distances(model: Model, result: Center | Region) -> str:
+    name = model.length_attribute
+    if result.distance == "straight":
+        return f"Distances are straight lines, in {'metres' if result.unit else 'the units of the map'}."
+    if name == "geometry_length" and model.crs:
         return "Distances are in metres, measured along the lines."
-    return "Every edge counts as length 1." if name is None else f"Distances are in the units of {name!r}."
-
-
-def snapping_note(inputs: Inputs) -> str | None:
-    if (placed := inputs.sites.memo.get("placed")) is None:
-        return None
-    moved = placed.summary(inputs.sites.drawn_labels)
-    return (
-        f"{counted(moved['sites'], 'site')} moved to the nearest edge, typically by {moved['median']:,.1f} "
-        f"{moved['unit']} and at most by {moved['largest']:,.1f} ({moved['farthest']})."
-    )
+    if name is None:
+        return "Every edge counts as length 1."
+    return f"Distances are in the units of {name!r}" + (f" ({model.unit})." if model.unit else ".")

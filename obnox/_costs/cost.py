@@ -33,6 +33,8 @@ class Settings:
     memory: float = field(default_factory=default_memory)
     decomposition: Any = None
     embedding: Any = None
+    snap_to: Ints | None = None
+    """The edges that drawn sites may be put on, if not all."""
 
 
 class Spot(NamedTuple):
@@ -57,6 +59,14 @@ class Cost(ABC):
 
     def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
         self.model, self.sites, self.settings = model, sites, settings
+
+    @property
+    @abstractmethod
+    def unit(self) -> str | None:
+        """Of the distances, if it is known."""
+
+    def check(self, has_plots: bool) -> None:  # noqa: B027
+        """Refuse the settings that have no meaning for this distance, and warn of what is doubtful."""
 
     def finite_on(self, stretches: Stretches | None) -> Stretches | None:
         """Those of some stretches that a site reaches. Others are an error, unless they are to be ignored."""

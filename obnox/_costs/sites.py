@@ -7,7 +7,10 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Floats, Ints, least_of_each
+from obnox._costs.placing import Placed
+from obnox._errors import require
 from obnox._geo.figures import Geometries
+from obnox._geo.shapes import Shapes
 from obnox._network.model import Model
 
 _NO_INTS, _NO_FLOATS = partial(np.empty, 0, np.int32), partial(np.empty, 0)
@@ -35,8 +38,8 @@ class Sites:
     point_weights: Floats = field(default_factory=_NO_FLOATS)
     point_labels: list[Any] = field(default_factory=list)
 
-    memo: dict[Any, Any] = field(default_factory=dict)
-    """What a kind of distance has made of these sites, for the next question about them."""
+    placed: Placed | None = None
+    """Where the drawn sites lie on the network, once a distance along it has needed that."""
 
     @classmethod
     def at_point(cls, edge: int, offset: float) -> "Sites":
@@ -67,6 +70,39 @@ class Sites:
     def name(self, site: int) -> Any:
         """The name of a site that is a vertex, if it has one besides its id."""
         return self.vertex_names.get(int(self.vertices[site])) if site < len(self.vertices) else None
+
+    def on_the_map(self, shapes: Shapes) -> Floats:
+        """A point of each site, in the coordinates of `shapes.courses`."""
+        drawn = np.empty((0, 2))
+        if len(self.drawn):
+            shapely = require("shapely", "geo", "Sites with coordinates")
+            drawn = shapely.get_coordinates(shapely.point_on_surface(self.drawn))
+        return np.r_[
+            shapes.unbroken(shapes.xy[self.vertices]), drawn, shapes.courses.at(self.edges, self.offsets)
+        ]
+
+    @classmethod
+    def together(cls, layers: "list[Sites]") -> "Sites":
+        """All sites of some layers."""
+        if len(layers) == 1:
+            return layers[0]
+        found = cls(crs=next((layer.crs for layer in layers if layer.crs), None))
+        for name in (
+            "vertices",
+            "vertex_weights",
+            "drawn",
+            "drawn_weights",
+            "edges",
+            "offsets",
+            "point_weights",
+        ):
+            setattr(found, name, np.concatenate([getattr(layer, name) for layer in (found, *layers)]))
+        found.vertices, found.vertex_weights = lightest(found.vertices, found.vertex_weights)
+        for layer in layers:
+            found.vertex_names = layer.vertex_names | found.vertex_names
+            found.drawn_labels += layer.drawn_labels
+            found.point_labels += layer.point_labels
+        return found
 
 
 def lightest(vertices: Ints, weights: Floats) -> tuple[Ints, Floats]:

@@ -65,11 +65,19 @@ class Courses:
         """An edge of length zero is its first point."""
         return np.where(offset > 0, self._step_at(edge, offset, "right"), self.lines.first[edge])
 
+    def _shares(self, step: Ints, offset: Floats) -> Floats:
+        start, span = self.offset[step], self.offset[step + 1] - self.offset[step]
+        return np.divide(offset - start, span, out=np.zeros(len(step)), where=span > 0)[:, None]
+
     def on_steps(self, step: Ints, offset: Floats) -> Floats:
         """The coordinates at an offset within each of some steps."""
-        xy, start, span = self.lines.xy, self.offset[step], self.offset[step + 1] - self.offset[step]
-        share = np.divide(offset - start, span, out=np.zeros(len(step)), where=span > 0)[:, None]
+        xy, share = self.lines.xy, self._shares(step, offset)
         return np.where(share < 1, xy[step] + share * (xy[step + 1] - xy[step]), xy[step + 1])
+
+    def probe(self, edge: int, offset: float) -> Floats:
+        """One point as two rows whose sum it is: the start of its step, and the way from there."""
+        xy, step = self.lines.xy, self._first_step(np.array([edge]), np.array([offset]))
+        return np.r_[xy[step], self._shares(step, np.array([offset])) * (xy[step + 1] - xy[step])]
 
     def offsets_on(self, step: Ints, share: Floats) -> Floats:
         """The offset at a share of each of some steps."""
@@ -92,6 +100,14 @@ class Courses:
         step, of = ranges(first, np.maximum(self._step_at(edge, end, "left") - first, 0) + 1)
         start, end = np.maximum(start[of], self.offset[step]), np.minimum(end[of], self.offset[step + 1])
         return Pieces(step, start, end, of)
+
+    @cached_property
+    def all_pieces(self) -> Pieces:
+        """The `pieces` of all edges."""
+        count = len(self.lines.first) - 1
+        return self.pieces(
+            Stretches(np.arange(count), np.zeros(count), self.offset[self.lines.first[1:] - 1])
+        )
 
     def joined(self, pieces: Pieces) -> Stretches:
         """The stretches that some pieces make up."""

@@ -43,6 +43,11 @@ def is_geographic(crs: str | None) -> bool:
         return False
 
 
+def unit_of(crs: str) -> float:
+    """The metres in a unit of a system that is not in degrees."""
+    return float(parsed(crs).axis_info[0].unit_conversion_factor)
+
+
 def could_be_degrees(xy: Floats) -> bool:
     """Whether all known coordinates are in the range of longitudes and latitudes."""
     return not (abs(xy) > (180, 90)).any()

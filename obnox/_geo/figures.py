@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from obnox._arrays import Floats, Ints
 from obnox._errors import require
-from obnox._geo.crs import aligned, check_degrees, is_geographic
+from obnox._geo.crs import aligned, check_degrees, is_geographic, unit_of
+from obnox._geo.ground import metres_a_degree
 from obnox._geo.plane import longest_step, shortened
 from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import Shapes
@@ -70,3 +71,17 @@ def sides_of(parts: Geometries) -> Sides:
     steps, points = lines.steps, lines.first[:-1][lines.sizes == 1]
     first = np.r_[steps, points]
     return Sides(lines.xy[first], lines.xy[np.r_[steps + 1, points]], owner[lines.owner[first]])
+
+
+def gap_between(shapes: Shapes, geometries: Geometries, crs: str | None) -> tuple[float, float]:
+    """Roughly how far the nearest geometry is from the box around the network, and that box's size."""
+    bounds, xy = (
+        require("shapely", "geo", "Working with coordinates").bounds(geometries),
+        shapes.courses.lines.xy,
+    )
+    low, high = np.array([(axis.min(), axis.max()) for axis in xy.T]).T
+    metres = np.ones(2)
+    if crs is not None:
+        metres = metres_a_degree((low[1] + high[1]) / 2) if is_geographic(crs) else metres * unit_of(crs)
+    apart = np.maximum(np.maximum(bounds[:, :2] - high, low - bounds[:, 2:]), 0) * metres
+    return float(np.nanmin(np.hypot(*apart.T))), float(np.hypot(*(high - low) * metres))

@@ -4,7 +4,7 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._errors import require
-from obnox._geo.crs import WGS84, columns_for_pyproj, parsed, transformed
+from obnox._geo.crs import WGS84, columns_for_pyproj, parsed, transformed, unit_of
 
 _EQUATOR, _ECCENTRICITY = 6378137.0, 0.0818191908426
 _TRUE = 0.01  # a map whose scale is off by no more than this is measured as it is
@@ -36,8 +36,7 @@ def geodesics(starts: Floats, ends: Floats, crs: str) -> Floats:
 
 def metres_a_unit(crs: str, xy: Floats) -> float | None:
     """The size of the system's unit, if its map is true to scale around some points; else None."""
-    system = parsed(crs)
-    unit = float(system.axis_info[0].unit_conversion_factor)
+    system, unit = parsed(crs), unit_of(crs)
     if not system.is_projected:
         return None if system.is_geographic else unit
     sample = np.r_[xy[:: len(xy) // 64 + 1], xy[xy.argmin(axis=0)], xy[xy.argmax(axis=0)]]

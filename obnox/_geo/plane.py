@@ -13,7 +13,7 @@ import numpy as np
 from obnox._arrays import Floats
 from obnox._errors import require
 from obnox._geo.courses import Courses
-from obnox._geo.crs import WGS84, is_geographic, parsed, transformed
+from obnox._geo.crs import WGS84, is_geographic, transformed, unit_of
 from obnox._geo.ground import metres_a_degree, metres_a_unit
 from obnox._geo.polylines import Polylines
 
@@ -25,7 +25,7 @@ def longest_step(crs: str) -> float:
     """In the unit of a system, how long a straight step may be and stay straight in another."""
     if is_geographic(crs):
         return _STEP / float(metres_a_degree(0.0)[0])
-    return _STEP / float(parsed(crs).axis_info[0].unit_conversion_factor)
+    return _STEP / unit_of(crs)
 
 
 def shortened(geometries: Any, longest: float) -> Any:
@@ -56,6 +56,12 @@ class Plane:
         if self._metres is None:
             return transformed(xy, self._crs, self._projection)
         return (xy - self._origin) * self._metres
+
+    def back(self, xy: Floats) -> Floats:
+        """To the network's coordinates."""
+        if self._metres is None:
+            return transformed(xy, self._projection, self._crs)
+        return xy / self._metres + self._origin
 
     def project_shapes(self, geometries: Any) -> Any:
         """The same for shapely's geometries."""

@@ -15,6 +15,15 @@ Column = Sequence[Any] | NDArray[Any]
 """One value a vertex or an edge, None where there is none."""
 
 
+def cells_at(column: Column, positions: Ints) -> list[Any]:
+    """Some of a column's values."""
+    return (
+        column[positions].tolist()
+        if isinstance(column, np.ndarray)
+        else [column[i] for i in positions.tolist()]
+    )
+
+
 class Insertion(NamedTuple):
     """A new vertex that cuts edges: one edge, or both arcs of a two-way street."""
 
@@ -62,6 +71,11 @@ class Source(ABC):
     def edge_values(self, key: Any) -> Column | None:
         """The same for edges."""
 
+    def edge_record(self, position: int) -> Mapping[str, Any]:
+        """All attributes of one edge. Override it if that can be had without reading whole columns."""
+        columns = ((name, self.edge_values(name)) for name in self.edge_attributes())
+        return {name: column[position] for name, column in columns if column is not None}
+
     def vertex_names(self) -> Column | None:
         """A second name for each vertex that users may give in place of its id."""
         return None
@@ -73,6 +87,10 @@ class Source(ABC):
     def plain_id(self, handle: Any) -> Any:
         """The id behind one of the library's vertex or edge objects; anything else unchanged."""
         return handle
+
+    def is_vertex(self, handle: Any) -> bool:
+        """Whether something is one of the library's vertex objects, so that it is never taken for an edge."""
+        return False
 
     def copy(self, length_name: str, lengths: Floats, insertion: Insertion | None) -> tuple[Any, Hashable]:
         """A copy in the same library with `lengths` as an attribute, and the id of the inserted vertex."""
@@ -128,6 +146,10 @@ class Table(Source):
 
     def edge_values(self, key: Any) -> Column | None:
         return self.edge_columns.get(key) if isinstance(key, str) else None
+
+    def edge_record(self, position: int) -> Mapping[str, Any]:
+        record = getattr(self.edge_columns, "record", None)  # of a file whose columns are split on demand
+        return record(position) if record else super().edge_record(position)
 
     def vertex_names(self) -> Column | None:
         return self.names

@@ -9,7 +9,9 @@ from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
 from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import is_number
+from obnox._io.places import is_header, says_where
 from obnox._io.request import Loaded, Request, numbered
+from obnox._io.rows import SheetRows
 from obnox._io.sheet import Sheet
 from obnox._io.text import read_text
 from obnox._network.columns import check_lengths
@@ -40,15 +42,24 @@ def _ends_among(cells: Sequence[str], pairs: Sequence[tuple[str, ...]]) -> tuple
     return next((pair for pair in pairs if keys.issuperset(pair)), ())
 
 
-def read_edge_names(path: str, encoding: str | None) -> list[tuple[str, list[str]]]:
-    """A table that names edges, by id or by their two ends: each row's place and its one or two cells."""
+def read_edge_names(path: str, encoding: str | None) -> list[tuple[str, list[str]]] | None:
+    """A table that names edges, by id or by their two ends: each row's place and its one or two cells.
+
+    None if it holds vertices or coordinates instead, beside which an id is only a name.
+    """
     by_id = [("edge",), ("edgeid",), *_ENDS, ("id",)]
-    sheet = Sheet(path, read_text(path, encoding), lambda cells: bool(_ends_among(cells, by_id)))
+    sheet = Sheet(
+        path, read_text(path, encoding), lambda cells: bool(_ends_among(cells, by_id)) or is_header(cells)
+    )
+    if sheet.names is not None and _ends_among(sheet.names, by_id) in {(), ("id",)}:
+        rows = SheetRows(sheet, sheet.names)
+        if not _ends_among(sheet.names, by_id) or says_where(rows):
+            return None
     columns = list(range(min(sheet.width, 2)))
     if sheet.names is not None:
         columns = [find_column(sheet.names, [key], path) or 0 for key in _ends_among(sheet.names, by_id)]
-    rows = zip(*map(sheet.texts, columns), strict=True)
-    return [(sheet.where(row), list(cells)) for row, cells in enumerate(rows)]
+    named = zip(*map(sheet.texts, columns), strict=True)
+    return [(sheet.where(row), list(cells)) for row, cells in enumerate(named)]
 
 
 def read_edge_list(request: Request) -> Loaded:
@@ -117,7 +128,7 @@ def _columns(
 ) -> tuple[Column, Ints, Ints, Floats | None]:
     """The vertex ids, each edge's ends as positions among them, and its length."""
     if (found := read_edges(sheet, source, target, length)) is not None:
-        ids, ends, lengths = found
+        (ids, ends, lengths), sheet.regular = found, True
         return ids, ends[::2], ends[1::2], lengths
 
     sources, targets = sheet.texts(source), sheet.texts(target)
@@ -150,6 +161,11 @@ class _Columns(Mapping[str, Column]):
 
     def __getitem__(self, name: str) -> Column:
         return self._parsed[name] if name in self._parsed else self._sheet.texts(self._positions[name])
+
+    def record(self, row: int) -> dict[str, Any]:
+        """One row, without splitting the others."""
+        parsed, sheet = self._parsed, self._sheet
+        return {k: parsed[k][row] if k in parsed else sheet.cell(row, c) for k, c in self._positions.items()}
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._positions)

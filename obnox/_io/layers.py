@@ -2,6 +2,7 @@
 
 import io
 import os
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,16 @@ from obnox._geo.crs import could_be_degrees, crs_text, is_geographic
 from obnox._geo.ground import geodesics, metres_a_unit
 from obnox._graph.source import Column, Table
 from obnox._io.request import Loaded, Request
+from obnox._io.rows import cells_of
 from obnox._io.text import StrPath, read_text, suffix_of
 
 SUFFIXES = {".geojson", ".json", ".gpkg", ".shp", ".fgb", ".zip"}
 
 
 def read_layer(
-    path: StrPath, kind: str = "Polygon", layer: str | None = None, encoding: str | None = None
+    path: StrPath, kinds: Sequence[str], layer: str | None = None, encoding: str | None = None
 ) -> Any:
-    """A GeoDataFrame. Of several layers, `layer` or else the only one whose geometry is of `kind`."""
+    """A GeoDataFrame. Of several layers, `layer` or else the only one of the first of `kinds` that occurs."""
     name, purpose = os.fspath(path), f"Reading {os.fspath(path)}"
     pyogrio = require("pyogrio", "geo", purpose)
     require("geopandas", "geo", purpose)
@@ -31,30 +33,37 @@ def read_layer(
     try:
         if content is not None:
             return pyogrio.read_dataframe(io.BytesIO(content))
-        layers = dict(pyogrio.list_layers(name).tolist())
-        fitting = [key for key, holds in layers.items() if len(layers) == 1 or kind in (holds or "")]
-        if layer not in layers and (layer is not None or len(fitting) != 1):
-            wanted = f"no layer {layer!r}" if layer else f"{counted(len(fitting), 'layer')} of {kind}s"
-            raise ObnoxError(
-                f"{name} has {wanted}. Choose one with layer= (--layer). {choices(layer, layers)}"
-            )
+        layer = _chosen(name, dict(pyogrio.list_layers(name).tolist()), kinds, layer)
         frame = pyogrio.read_dataframe(
-            name, layer=layer or fitting[0], encoding=encoding if suffix_of(path) == ".shp" else None
+            name, layer=layer, encoding=encoding if suffix_of(path) == ".shp" else None
         )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
         raise ObnoxError(f"{name} is not a readable map layer ({error}). Check its format.") from None
     if not hasattr(frame, "crs"):
-        raise ObnoxError(f"{name} is a table without geometry. Give a layer of {kind}s.")
+        raise ObnoxError(f"{name} is a table without geometry. Give a layer of {kinds[0]}s.")
     return frame
 
 
-def cells_of(series: Any) -> list[Any]:
-    """A data frame's column, with None for what is missing."""
-    return [None if missing else value for value, missing in zip(series.tolist(), series.isna(), strict=True)]
+def _chosen(path: str, layers: dict[str, str | None], kinds: Sequence[str], wanted: str | None) -> str:
+    way_out = "layer= (--layer)" if kinds == ("LineString",) else "obnox.Layer(path, layer=) (--in-layer)"
+    if wanted is not None:
+        if wanted not in layers:
+            raise ObnoxError(f"{path} has no layer {wanted!r}. {choices(wanted, layers)}")
+        return wanted
+    of_kind = [
+        [key for key, holds in layers.items() if len(layers) == 1 or kind in (holds or "")] for kind in kinds
+    ]
+    kind, fitting = next((pair for pair in zip(kinds, of_kind, strict=True) if pair[1]), (kinds[0], []))
+    if len(fitting) != 1:
+        found = counted(len(fitting), "layer")
+        raise ObnoxError(f"{path} has {found} of {kind}s. Choose one with {way_out}. {choices('', layers)}")
+    if others := sorted({key for keys in of_kind[:2] for key in keys} - set(fitting)):
+        warn(f"Of {path} the layer {fitting[0]!r} was read, not {', '.join(others)}. Choose with {way_out}.")
+    return fitting[0]
 
 
 def read_lines(request: Request) -> Loaded:
-    return lines_to_table(read_layer(request.path, "LineString", request.layer, request.encoding), request)
+    return lines_to_table(read_layer(request.path, ("LineString",), request.layer, request.encoding), request)
 
 
 def lines_to_table(frame: Any, request: Request) -> Loaded:

@@ -8,7 +8,7 @@ import numpy as np
 from obnox._errors import ObnoxError
 from obnox._geo.crs import could_be_degrees, is_geographic
 from obnox._graph.source import Table
-from obnox._io import sites
+from obnox._io import places
 from obnox._io.dialect import find_column
 from obnox._io.request import Request
 from obnox._io.sheet import Sheet
@@ -39,11 +39,11 @@ def add_nodes(table: Table, path: str, request: Request) -> None:
 
     text = read_text(path, request.encoding)
     sheet = Sheet(
-        path, text.replace(";", "") if suffix_of(path) == ".tntp" else text, sites.is_header, request.decimal
+        path, text.replace(";", "") if suffix_of(path) == ".tntp" else text, places.is_header, request.decimal
     )
     names = sheet.names or (["vertex", "x", "y"] if sheet.width == 3 else [])
-    vertex = find_column(names, [*sites.VERTICES, "id", "osmid", "name"], path)
-    axes = sites.coordinate_columns(names, path)
+    vertex = find_column(names, [*places.VERTICES, "id", "osmid", "name"], path)
+    axes = places.coordinate_columns(names, path)
     if vertex is None or axes is None:
         raise ObnoxError(
             f"{sheet.at_top}: a file of nodes needs the columns vertex, x and y, or vertex, lon and lat."

@@ -27,6 +27,7 @@ class Sheet:
         self.names = names and names[: self.width]
         self._first_line, self.body = line_of(text, start), text[start:]
         self.at_top = at_line(path, self._first_line)
+        self.regular = False  # known to have one row on each line that is not blank
         self.point_is_safe = self.separator != ";"  # semicolons come from where 1.234 is in the thousands
 
     def where(self, row: int) -> str:
@@ -36,6 +37,16 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         """One column's cells."""
         return self._rows[1][column]
+
+    def cell(self, row: int, column: int) -> str:
+        """One cell."""
+        if not self.regular:
+            return self.texts(column)[row]
+        return cleaned(next(reader([self._lines[row]], self.separator))[column])
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return [line for line in self.body.split("\n") if line.strip(" \t")]
 
     def numbers(self, column: int, what: str) -> Floats:
         """One column's numbers."""

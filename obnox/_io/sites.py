@@ -1,28 +1,91 @@
-"""Tables of sites, from files and data frames: vertices or coordinates, with weights and names."""
+"""Layers of sites, plots and areas, from files and data frames: their places, weights and names."""
 
+import difflib
+import math
 import os
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from obnox._arrays import Floats
-from obnox._errors import ObnoxError, show, warn
-from obnox._geo.crs import WGS84, crs_text
-from obnox._io import layers
+from obnox._errors import ObnoxError, counted, require, show, warn
+from obnox._geo.crs import crs_text
+from obnox._geo.figures import Geometries
+from obnox._io import layers, places
 from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import is_number
+from obnox._io.rows import FrameRows, Rows, SheetRows
 from obnox._io.sheet import Sheet
 from obnox._io.text import StrPath, read_text, suffix_of
-from obnox._network.columns import check_weights, is_blank, numbers
+from obnox._network.columns import check_weights, is_blank
 
-VERTICES = ("vertex", "node", "vertexid", "nodeid", "vertices", "nodes")
-LABELS = ("name", "site", "label", "title", "id", "siteid", "osmid", "sites", "v")
 _WEIGHTS = ("weight", "weights", "siteweight", "w", "wt")
-_DEGREES = (("lon", "longitude", "lng", "long"), ("lat", "latitude"))
-_PLANE = (("x", "easting", "xcoord", "pointx"), ("y", "northing", "ycoord", "pointy"))
-_KNOWN = {*VERTICES, *LABELS, *_DEGREES[0], *_PLANE[0]}
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A file or data frame with instructions for reading it, wherever either alone would do.
+
+    Parameters
+    ----------
+    source
+        A path or a data frame. With a number as `weight` or `importance`, any other form of sites too.
+    layer
+        Which layer of a GeoPackage.
+    where
+        The rows to keep: a mapping from column to a value, several, or ``{"not": values}``.
+    weight
+        One for all sites, or the column that has them. A **larger** weight makes a site matter **less**.
+    importance
+        The same for a number that makes a site matter **more**, such as its population. The weight is
+        ``1 / importance``, and a site of importance 0 is left out.
+    names
+        The column of names.
+    crs, encoding, decimal
+        As for `read_sites`.
+
+    Examples
+    --------
+    >>> import obnox, pandas as pd
+    >>> road = obnox.Network.from_arrays([0], [1], [9.0])
+    >>> villages = pd.DataFrame({"vertex": [0, 1], "people": [200, 100]})
+    >>> obnox.center(road, obnox.Layer(villages, importance="people")).offset
+    6.0
+    """
+
+    __module__ = "obnox"
+
+    source: Any
+    _: KW_ONLY
+    layer: str | None = None
+    where: Mapping[str, Any] | None = None
+    weight: float | str | None = None
+    importance: float | str | None = None
+    names: str | None = None
+    crs: Any = None
+    encoding: str | None = None
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.weight is not None and self.importance is not None:
+            raise ObnoxError("A layer takes a weight or an importance, not both. One is 1 over the other.")
+        for argument, given in (("weight", self.weight), ("importance", self.importance)):
+            if not isinstance(given, str | None) and not (
+                isinstance(given, int | float | np.number) and 0 < given < math.inf
+            ):
+                raise ObnoxError(
+                    f"A layer's {argument} must be a positive number or a column, not {show(given)}."
+                )
+
+
+def common_weight(layer: Layer) -> float | None:
+    """The one weight that a layer gives to all its sites, if it does."""
+    if not isinstance(layer.importance, str | None):
+        return 1 / float(layer.importance)
+    return None if isinstance(layer.weight, str | None) else float(layer.weight)
 
 
 @dataclass(frozen=True)
@@ -30,49 +93,21 @@ class SiteTable:
     """Sites as read, before they meet a network. Pass it as ``sites``."""
 
     labels: list[Any]
-    weights: Floats | None
+    weights: Floats | None = None
     vertices: list[Any] | None = None
-    xy: Floats | None = None
+    drawn: Geometries | None = None
     crs: str | None = None
-    places: Sequence[str] = ()
-
-    def where(self, row: int) -> str:
-        """The file and line of a site."""
-        return self.places[row]
-
-    @classmethod
-    def of_geometries(cls, geometries: Any, weights: Floats | None) -> "SiteTable":
-        """Shapely points, each its own label."""
-        points = list(geometries) if isinstance(geometries, Iterable) else [geometries]
-        return cls(points, weights, xy=_coordinates(points, lambda row: f"Site {row}"))
+    where: Callable[[int], str] = "Site {}".format
+    """The file and line of a row."""
+    origin: str = "The sites"
+    named: bool = True
+    """False if the labels only number the rows."""
 
 
-def _coordinates(geometries: Sequence[Any], where: Callable[[int], str]) -> Floats:
-    xy = np.empty((len(geometries), 2))
-    for row, geometry in enumerate(geometries):
-        kind = getattr(geometry, "geom_type", None)
-        points = list(geometry.geoms) if kind == "MultiPoint" else [geometry] if kind == "Point" else []
-        if len(points) != 1 or points[0].is_empty or not np.isfinite(points[0].x + points[0].y):
-            raise ObnoxError(
-                f"{where(row)} is {kind or show(geometry)}, not one point. "
-                "For areas, use their .representative_point(); leave out sites without a place."
-            )
-        xy[row] = points[0].x, points[0].y
-    return xy
-
-
-def coordinate_columns(names: Sequence[object], origin: str) -> tuple[int, int, str | None] | None:
-    """The columns of x and y, and WGS84 if their names say that they are degrees."""
-    for spellings, crs in ((_DEGREES, WGS84), (_PLANE, None)):
-        x, y = (find_column(names, axis, origin) for axis in spellings)
-        if x is not None and y is not None:
-            return x, y, crs
-    return None
-
-
-def is_header(cells: list[str]) -> bool:
-    """Whether a row heads a table of sites or of nodes."""
-    return not _KNOWN.isdisjoint(map(key_of, cells))
+def is_table(given: Any) -> bool:
+    """Whether something is a path, a data frame or a GeoSeries."""
+    is_series = hasattr(given, "geom_type") and hasattr(given, "crs") and hasattr(given, "index")
+    return isinstance(given, str | os.PathLike) or hasattr(given, "columns") or is_series
 
 
 def read_sites(
@@ -83,9 +118,9 @@ def read_sites(
     encoding: str | None = None,
     decimal: str | None = None,
 ) -> SiteTable:
-    """Read sites, to pass as ``sites``. A path passed there is read with the defaults.
+    """Read sites once, to pass as ``sites`` many times. For more control, pass a `Layer` instead.
 
-    The file is a point layer, or a table with the columns ``vertex``, or ``lon,lat``, or ``x,y``.
+    The file is a map layer, or a table with the columns ``vertex``, or ``lon,lat``, or ``x,y``, or WKT.
     ``weight`` and ``name`` are optional. Without a header the columns are ``vertex[,weight]``.
 
     Parameters
@@ -96,83 +131,123 @@ def read_sites(
     layer, encoding, decimal
         As for `read`.
     """
-    name = os.fspath(path)
-    if suffix_of(path) in layers.SUFFIXES:
-        return sites_of_frame(layers.read_layer(path, "Point", layer, encoding), name, crs_text(crs))
-    sheet = Sheet(path, read_text(path, encoding), is_header, decimal)
+    return table_of(Layer(path, crs=crs, layer=layer, encoding=encoding, decimal=decimal))
+
+
+def table_of(layer: Layer, noun: str = "site") -> SiteTable:
+    """Read a layer whose source is a table. Only sites have weights; `noun` says what else the rows are."""
+    rows, frame = _rows_of(layer, noun)
+    if layer.where is not None:
+        rows.keep_matching(layer.where)
+    names, origin = rows.names, rows.origin
+    label = (
+        find_column(names, places.LABELS, origin)
+        if layer.names is None
+        else rows.column(layer.names, "names")
+    )
+    weight = _weight_column(layer, rows) if noun == "site" else None
+
+    vertex = drawn = crs = None
+    used = {label, weight}
+    if hasattr(frame, "geom_type"):
+        drawn, crs = np.asarray(frame.geometry)[rows.kept], crs_text(frame.crs)
+        used |= {column for column, name in enumerate(names) if name == frame.geometry.name}
+    elif (vertex := find_column(names, places.VERTICES, origin)) is None:
+        if (axes := places.coordinate_columns(names, origin)) is not None and noun != "area":
+            drawn, crs, used = _points(rows, *axes[:2]), axes[2], used | set(axes[:2])
+        elif (column := places.geometry_column(rows)) is not None:
+            (drawn, crs), used = places.parsed_geometries(rows, column), used | {column}
+        else:
+            vertex = places.vertex_by_label(rows, {weight})
+    if drawn is not None:
+        drawn = _with_a_place(rows, drawn)
+
+    weights = _weights(layer, rows, weight)
+    if weights is None and noun == "site":
+        _point_out_numbers(rows, used | {vertex})
+    vertices = None if vertex is None else rows.cells(vertex)
+    labels = rows.labels(noun) if vertices is None else vertices
+    if label is not None:
+        labels = [old if is_blank(new) else new for old, new in zip(labels, rows.cells(label), strict=True)]
+    return SiteTable(
+        labels, weights, vertices, drawn, crs_text(layer.crs) or crs, rows.where, origin, label is not None
+    )
+
+
+def _rows_of(layer: Layer, noun: str) -> tuple[Rows, Any]:
+    """The rows, and the data frame that they are in, if any."""
+    source = layer.source
+    if not isinstance(source, str | os.PathLike):
+        return FrameRows(source, f"The {noun}s"), source
+    if suffix_of(source) in layers.SUFFIXES:
+        kinds = ("Polygon",) if noun == "area" else ("Point", "Polygon", "LineString")
+        frame = layers.read_layer(source, kinds, layer.layer, layer.encoding)
+        return FrameRows(frame, os.fspath(source)), frame
+    sheet = Sheet(source, read_text(source, layer.encoding), places.is_header, layer.decimal)
+    if layer.layer is not None:
+        raise ObnoxError(f"{Path(source).name} is a plain table, so it has no layer {show(layer.layer)}.")
     if sheet.names is None and (
         sheet.width > 2 or (sheet.width == 2 and not is_number(sheet.top[0][-1] or "0"))
     ):
         raise ObnoxError(
             f"{sheet.at_top}: there is no known header. Head the columns vertex and weight, lon and lat, or x and y."
         )
-    places = [sheet.where(row) for row in range(len(sheet.texts(0)))]
-    numbered = [f"site {row + 1}" for row in range(len(places))]
-    names = sheet.names or ["vertex", "weight"][: sheet.width]
-    return _interpret(name, names, sheet.texts, sheet.numbers, places, None, crs_text(crs), numbered)
+    return SheetRows(sheet, sheet.names or ["vertex", "weight"][: sheet.width]), None
 
 
-def sites_of_frame(frame: Any, origin: str = "The sites", crs: str | None = None) -> SiteTable:
-    """The sites in a GeoDataFrame, a GeoSeries or a DataFrame."""
-    index = frame.index.tolist()
-    places = [f"{origin}, row {show(label)}" for label in index]
-    xy = None
-    if hasattr(frame, "geom_type"):
-        xy, crs = _coordinates(list(frame.geometry), places.__getitem__), crs or crs_text(frame.crs)
-
-    def texts(column: int) -> list[Any]:
-        return layers.cells_of(frame.iloc[:, column])
-
-    def floats(column: int, what: str) -> Floats:
-        return numbers(texts(column), what, lambda row: f"the site in {places[row]},")
-
-    return _interpret(origin, list(getattr(frame, "columns", ())), texts, floats, places, xy, crs, index)
+def _points(rows: Rows, x: int, y: int) -> Geometries:
+    xy = np.column_stack([rows.numbers(axis, str(rows.names[axis])) for axis in (x, y)])
+    if not (finite := np.isfinite(xy).all(axis=1)).all():
+        raise ObnoxError(f"{rows.where(int(finite.argmin()))}: a coordinate is not finite. Correct it.")
+    return require("shapely", "geo", "Placing sites by coordinates").points(xy)
 
 
-def _interpret(
-    origin: str,
-    names: Sequence[Any],
-    texts: Callable[[int], list[Any]],
-    floats: Callable[[int, str], Floats],
-    places: list[str],
-    xy: Floats | None,
-    crs: str | None,
-    index: Iterable[Any],
-) -> SiteTable:
-    """Give the columns their roles. Beside coordinates, only a column that says "vertex" is one."""
-    weight, label = find_column(names, _WEIGHTS, origin), find_column(names, LABELS, origin)
-    vertex = None if xy is not None else find_column(names, VERTICES, origin)
-    used = {weight, label, vertex}
-    if xy is None and vertex is None:
-        if (found := coordinate_columns(names, origin)) is not None:
-            xy, crs = np.column_stack([floats(axis, str(names[axis])) for axis in found[:2]]), crs or found[2]
-            used |= set(found[:2])
-            if not (finite := np.isfinite(xy).all(axis=1)).all():
-                raise ObnoxError(f"{places[int(finite.argmin())]}: a coordinate is not finite. Correct it.")
-        elif any(key_of(name) in axis for name in names for axis in (*_DEGREES, *_PLANE)) or label is None:
-            listed = ", ".join(map(str, names))
-            raise ObnoxError(
-                f"{origin}: sites need the column vertex, or lon and lat, or x and y. There are: {listed}."
-            )
-        else:
-            vertex = find_column(names, [*LABELS[4:], *LABELS[:4]], origin)
+def _with_a_place(rows: Rows, drawn: Geometries) -> Geometries:
+    """Drop the rows without a geometry, and say so."""
+    shapely = require("shapely", "geo", "Working with coordinates")
+    placed = ~(shapely.is_missing(drawn) | shapely.is_empty(drawn))
+    if not placed.all():
+        lost = counted(np.count_nonzero(~placed), "row")
+        warn(f"{rows.where(int(placed.argmin()))} has no geometry. Left out {lost} without one.")
+        rows.kept = rows.kept[placed]
+    return drawn[placed]
 
-    weights = None
-    if weight is not None:
-        weights = floats(weight, "weight")
-        check_weights(weights, lambda row: f"the site in {places[row]},")
-    spare = [column for column, name in enumerate(names) if name and column not in {*used, vertex}]
-    if (
-        weight is None
-        and len(spare) == 1
-        and places
-        and all(is_number(str(cell)) for cell in texts(spare[0]))
-    ):
-        warn(
-            f"{origin}: every site has weight 1. If {show(names[spare[0]])} holds weights, rename it 'weight'."
+
+def _weight_column(layer: Layer, rows: Rows) -> int | None:
+    for argument, given in (("weight", layer.weight), ("importance", layer.importance)):
+        if given is not None:
+            return rows.column(given, argument) if isinstance(given, str) else None
+    return find_column(rows.names, _WEIGHTS, rows.origin)
+
+
+def _weights(layer: Layer, rows: Rows, column: int | None) -> Floats | None:
+    if column is None:
+        weight = common_weight(layer)
+        return None if weight is None else np.full(len(rows), weight)
+    if layer.importance is None:
+        weights = rows.numbers(column, "weight")
+        check_weights(weights, lambda row: f"the site in {rows.where(row)},")
+        return weights
+    importance = rows.numbers(column, "importance")
+    if not (good := (importance >= 0) & (importance < math.inf)).all():
+        row = int(good.argmin())
+        raise ObnoxError(
+            f"{rows.where(row)}: the importance is {show(importance[row])}. It must be finite and not negative."
         )
-    vertices = None if vertex is None else texts(vertex)
-    labels = list(index) if vertices is None else vertices
-    if label is not None:
-        labels = [old if is_blank(new) else new for old, new in zip(labels, texts(label), strict=True)]
-    return SiteTable(labels, weights, vertices, xy, crs, places)
+    with np.errstate(divide="ignore"):
+        return 1 / abs(importance)
+
+
+def _point_out_numbers(rows: Rows, used: set[int | None]) -> None:
+    """A table whose only further column is of numbers was probably meant to be weighed by them."""
+    spare = [column for column, name in enumerate(rows.names) if name and column not in used]
+    if len(spare) == 1 and len(rows) and all(is_number(str(cell)) for cell in rows.cells(spare[0])):
+        name = rows.names[spare[0]]
+        if difflib.get_close_matches(key_of(name), _WEIGHTS[:3], cutoff=0.8):
+            advice = f"If {show(name)} holds weights, pass obnox.Layer(..., weight={show(name)}) (--weight)."
+        else:
+            advice = (
+                f"If a larger {show(name)} makes a site matter more, pass obnox.Layer(..., importance={show(name)}) "
+                "(--importance)."
+            )
+        warn(f"{rows.origin}: every site counts the same. {advice}")

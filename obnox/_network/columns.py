@@ -20,6 +20,11 @@ def is_blank(value: Any) -> bool:
     return value is None or value is np.ma.masked or (isinstance(value, str) and not value.strip())
 
 
+def is_missing(value: Any) -> bool:
+    """Whether an attribute's value is blank, or NaN as a data frame has it."""
+    return is_blank(value) or (isinstance(value, float | np.floating) and value != value)
+
+
 def is_collection(value: Any) -> bool:
     """Whether a value can be looped over. igraph's sequences can, without being `Iterable`."""
     try:

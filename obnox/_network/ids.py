@@ -10,7 +10,7 @@ import numpy as np
 
 from obnox._arrays import Ints
 from obnox._errors import ObnoxError, show
-from obnox._graph.source import Column, Source
+from obnox._graph.source import Column, Source, cells_at
 from obnox._network.columns import plain
 
 _SHARED = -1  # in place of a position, for a name that several vertices have
@@ -79,6 +79,12 @@ class Ids:
     def edge_id(self, position: int) -> Hashable:
         return plain(self.edges[position])
 
+    def vertex_ids(self, positions: Ints) -> list[Hashable]:
+        return _ids_at(self.vertices, positions)
+
+    def edge_ids(self, positions: Ints) -> list[Hashable]:
+        return _ids_at(self.edges, positions)
+
     def describe_vertex(self, position: int) -> str:
         return f"vertex {show(self.vertex_id(position))}"
 
@@ -142,6 +148,8 @@ class Ids:
 
     def edge_positions(self, edge: Any) -> list[tuple[int, bool]]:
         """The edges that an id or a pair of vertices names, and whether it names each backwards."""
+        if self._source.is_vertex(edge):
+            raise ObnoxError(f"An edge is needed here, but {show(self._source.plain_id(edge))} is a vertex.")
         edge = self._source.plain_id(edge)
         edge = edge.tolist() if isinstance(edge, np.ndarray) else edge
         edge = tuple(edge) if isinstance(edge, list) else edge
@@ -159,6 +167,18 @@ class Ids:
                 if found:
                     return found
         raise ObnoxError(f"The network has no edge {show(edge)}. {_examples('edges', self.edges)}")
+
+    def names_an_edge(self, edge: Any) -> bool:
+        try:
+            return bool(self.edge_positions(edge))
+        except ObnoxError:
+            return False
+
+
+def _ids_at(ids: Column, positions: Ints) -> list[Hashable]:
+    if isinstance(ids, range):
+        return (ids.start + positions.astype(np.int64)).tolist()
+    return list(map(plain, cells_at(ids, positions)))
 
 
 def _examples(items: str, ids: Column) -> str:

@@ -1,5 +1,6 @@
 """What the layers above know of a network: its graph, the caller's ids, and its map."""
 
+import re
 from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
@@ -14,6 +15,7 @@ from obnox._graph.source import Source, Table
 from obnox._network.arcs import Merging, merged_arcs
 from obnox._network.columns import check_lengths, column_of, numbers
 from obnox._network.ids import Ids
+from obnox._network.units import measured_unit, unit_in_name
 
 
 class Model:
@@ -81,6 +83,13 @@ class Model:
     @property
     def crs(self) -> str | None:
         return self.shapes.crs if self.shapes else None
+
+    @cached_property
+    def unit(self) -> str | None:
+        """Of the lengths, if their name tells it or they measure the map."""
+        name = self.length_attribute or ""
+        may_measure = self.crs is not None and re.search("(?i)len|dist|weight", name)
+        return unit_in_name(name) or (measured_unit(self.shapes) if self.shapes and may_measure else None)
 
     def position(self, edge: Any) -> Any:
         """The position that stands for an edge, or for each of an array of them."""

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import math
 import os
 import shutil
 from collections.abc import Sequence
@@ -14,9 +15,12 @@ from obnox._errors import ObnoxError, require, show
 from obnox._geo.crs import WGS84, transformed
 from obnox._geo.polylines import as_wkt
 from obnox._io.text import StrPath
+from obnox._network.attributes import SCALARS
 from obnox._network.columns import plain
 from obnox._output.staging import kind_of, staged
-from obnox._results import Center, Region, Stretch
+from obnox._results.features import Columns, Features
+from obnox._results.points import Center, features_of_centers
+from obnox._results.region import Region, features_of_region
 
 Result = Center | Region | Sequence[Center]
 SUFFIXES = (".geojson", ".json", ".gpkg", ".csv")
@@ -45,85 +49,98 @@ def write(result: Result, path: StrPath) -> None:
 def write_draft(result: Result, path: StrPath, draft: Path) -> None:
     """Write to `draft` what is meant for `path`."""
     suffix, centers = kind_of(path, SUFFIXES), centers_in(result)
-    if suffix == ".csv":
-        _write_csv(result, draft)
-        return
     if isinstance(result, Region):
-        features, crs = result._features(), result.crs
+        features = features_of_region(result, suffix != ".csv")
     else:
-        features, crs = [center._features()[0] for center in centers], centers[0].crs
-        for rank, feature in enumerate(features, 1):
-            feature["properties"] = {"rank": rank, **feature["properties"]}
-    for feature in features:
-        feature["properties"] = {name: _scalar(value) for name, value in feature["properties"].items()}
-    if suffix == ".gpkg":
-        _write_geopackage(features, crs, "centers" if centers else "region", path, draft)
+        features = features_of_centers(centers, suffix != ".csv")
+        features = features._replace(own={"rank": list(range(1, len(centers) + 1)), **features.own})
+    features = features._replace(own=_scalars(features.own), further=_scalars(features.further))
+    if suffix == ".csv":
+        _write_csv(features, draft)
+    elif suffix == ".gpkg":
+        _write_geopackage(features, "centers" if centers else "region", path, draft)
     else:
-        _write_geojson(features, crs, draft)
+        _write_geojson(features, draft)
+
+
+def _scalars(columns: Columns) -> Columns:
+    """Ids like ``(u, v)`` and lists of values become text."""
+    return {
+        name: cells if set(map(type, cells)) <= SCALARS else [_scalar(cell) for cell in cells]
+        for name, cells in columns.items()
+    }
 
 
 def _scalar(value: Any) -> Any:
     value = plain(value)
-    return value if value is None or isinstance(value, str | int | float) else str(value)
+    return value if type(value) in SCALARS else str(value)
 
 
-def _write_geojson(features: list[dict[str, Any]], crs: str | None, draft: Path) -> None:
-    if crs is None:
+def _write_geojson(features: Features, draft: Path) -> None:
+    if features.crs is None or features.lines is None:
         raise ObnoxError(
             "GeoJSON is in longitude and latitude, but the network does not say which coordinate system it is "
             "in. Name it with crs= (--crs EPSG:4326 for degrees), or write .gpkg or .csv."
         )
-    shapes = [np.reshape(feature["geometry"]["coordinates"], (-1, 2)) for feature in features]
-    moved = transformed(np.concatenate([np.empty((0, 2)), *shapes]), crs, WGS84)
-    if not np.isfinite(moved).all():
+    xy = features.lines.xy
+    if not np.isfinite(xy).all():
         raise ObnoxError(
             "Some of the result lies on edges without coordinates. Give every vertex an x and a y."
         )
-    for feature, points in zip(
-        features, np.split(moved, np.cumsum([len(s) for s in shapes])[:-1]), strict=False
-    ):
-        geometry = feature["geometry"]
-        geometry["coordinates"] = (points[0] if geometry["type"] == "Point" else points).tolist()
-    draft.write_text(json.dumps({"type": "FeatureCollection", "features": features}) + "\n", encoding="utf-8")
+    moved = features._replace(lines=features.lines._replace(xy=transformed(xy, features.crs, WGS84)))
+    draft.write_text(
+        as_json({"type": "FeatureCollection", "features": moved.as_geojson()}) + "\n", encoding="utf-8"
+    )
 
 
-def _write_geopackage(
-    features: list[dict[str, Any]], crs: str | None, layer: str, path: StrPath, draft: Path
-) -> None:
-    geopandas, pyogrio = (require(name, "geo", "Writing a GeoPackage") for name in ("geopandas", "pyogrio"))
-    frame = (
-        geopandas.GeoDataFrame.from_features(features) if features else geopandas.GeoDataFrame(geometry=[])
+def as_json(content: Any) -> str:
+    """Strict JSON, which has no infinity: that becomes text, as do values of other libraries."""
+
+    def strict(value: Any) -> Any:
+        if isinstance(value, dict):
+            return {key: strict(item) for key, item in value.items()}
+        if isinstance(value, list | tuple):
+            return [strict(item) for item in value]
+        return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+    try:
+        return json.dumps(content, default=_scalar, allow_nan=False)
+    except ValueError:
+        return json.dumps(strict(content), default=_scalar)
+
+
+def _write_geopackage(features: Features, layer: str, path: StrPath, draft: Path) -> None:
+    pyogrio, frame = (
+        require("pyogrio", "geo", "Writing a GeoPackage"),
+        features.as_frame("Writing a GeoPackage"),
     )
     if os.path.exists(path) and os.path.getsize(path):
         shutil.copyfile(path, draft)
     try:
-        pyogrio.write_dataframe(
-            frame if crs is None else frame.set_crs(crs), draft, layer=layer, driver="GPKG"
-        )
+        pyogrio.write_dataframe(frame, draft, layer=layer, driver="GPKG")
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         raise ObnoxError(f"Cannot write {os.fspath(path)}: {error}. It is unchanged.") from None
 
 
-def _write_csv(result: Result, draft: Path) -> None:
-    rows: list[dict[str, Any]]
-    if isinstance(result, Region):
-        rows = [stretch._asdict() for stretch in result]
-        if result._model.shapes is not None:
-            for row, feature in zip(rows, result._features(), strict=True):
-                row["WKT"] = as_wkt(np.array(feature["geometry"]["coordinates"]))
-    else:
-        rows = [
-            {"rank": rank, **center._properties(), **dict(zip("xy", center.coordinates or (), strict=False))}
-            for rank, center in enumerate(centers_in(result), 1)
-        ]
-    rows = [{name: _inert(_scalar(value)) for name, value in row.items()} for row in rows]
-    accented = any(isinstance(value, str) and not value.isascii() for row in rows for value in row.values())
+def _with_geometry(features: Features) -> Columns:
+    """All columns of a plain table."""
+    geometry: Columns = {}
+    if features.lines is not None and features.are_points:
+        x, y = np.where(np.isnan(features.lines.xy), np.array(None), features.lines.xy).T.tolist()
+        geometry = {"x": x, "y": y}
+    elif features.lines is not None:
+        geometry = {"WKT": list(map(as_wkt, features.lines.each()))}
+    return features.own | geometry | features.further
+
+
+def _write_csv(features: Features, draft: Path) -> None:
+    columns = _with_geometry(features)
+    rows = [list(map(_inert, row)) for row in (columns, *zip(*columns.values(), strict=True))]
+    accented = any(isinstance(cell, str) and not cell.isascii() for row in rows for cell in row)
     with draft.open(
         "w", newline="", encoding="utf-8-sig" if accented else "utf-8"
     ) as file:  # the mark tells Excel
-        writer = csv.DictWriter(file, list(max(rows, key=len, default=Stretch._fields)))
-        writer.writeheader()
-        writer.writerows(rows)
+        csv.writer(file).writerows(rows)
 
 
 def _inert(value: Any) -> Any:

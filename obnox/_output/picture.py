@@ -13,6 +13,7 @@ from obnox._output.scene import Scene, scene_of
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 _MOST_LABELS = 10
 _ACCENT, _PATH, _GREY, _REGION = "#d62728", "#ffb3b0", "#c8c8c8", "#ffc27a"
+_OUTLINE = "#8c7b6b"
 
 
 def plot(
@@ -69,13 +70,21 @@ def _draw(scene: Scene, ax: Any) -> None:
         scene.steps[shown], width, 2, array=scene.cost[shown], cmap="viridis", norm=Normalize(0, scene.top)
     )
     beyond = "max" if (scene.cost[shown] > scene.top * (1 + 1e-6)).any() else "neither"
-    ax.figure.colorbar(
-        coloured, ax=ax, shrink=0.7, extend=beyond, label="cost: least weight \u00d7 distance to a site"
-    )
+    ax.figure.colorbar(coloured, ax=ax, shrink=0.7, extend=beyond, label=f"cost: {scene.measure}")
 
+    outlines, binds = np.fromiter(scene.outlines.each(), np.object_), scene.binding[scene.outline_site]
+    lines(
+        outlines[~binds],
+        float(np.clip(20 / np.sqrt(len(outlines) + 1), 0.3, 1)),
+        1,
+        colors=_OUTLINE,
+        label="outline of a site",
+    )
+    lines(outlines[binds], 1.4, 3, colors="black")
+    dot = ~np.isin(np.arange(len(scene.sites)), scene.outline_site)
     size = float(np.clip(4000 / len(scene.sites), 2, 46))
     for chosen, area, face, label in (
-        (~scene.binding, size, "white", "site"),
+        (~scene.binding & dot, size, "white", "site"),
         (scene.binding, 70, "black", "binding site"),
     ):
         if chosen.any():

@@ -8,7 +8,7 @@ import numpy as np
 
 from obnox._api.instance import Options
 from obnox._arrays import Floats
-from obnox._network.columns import is_blank
+from obnox._network.attributes import attribute_columns, is_name, street_name
 from obnox._output.files import Result
 from obnox._output.scene import Scene, scene_of
 
@@ -31,15 +31,19 @@ def page_of(scene: Scene) -> str:
         return np.round((points - corner) * scale).astype(np.int64).ravel().tolist()
 
     model = scene.model
-    streets = model.source.edge_values("name")
+    names = attribute_columns(model, np.arange(model.graph.m), is_name)
+    outlines, binds = scene.outlines.each(), scene.binding[scene.outline_site]
+    outlined = np.isin(np.arange(len(scene.sites)), scene.outline_site)
 
     def street(edge: int) -> str:
-        name = None if streets is None else streets[model.position(edge)]
-        return f"edge {model.edge_id(edge)}" if is_blank(name) or name != name else str(name)
+        return (
+            street_name({key: cells[edge] for key, cells in names.items()}) or f"edge {model.edge_id(edge)}"
+        )
 
     drawn = np.flatnonzero(np.isfinite(scene.sites).all(axis=1))
     data = {
         "title": scene.title,
+        "measure": scene.measure.capitalize(),
         "top": scene.top,
         "steps": flat(scene.steps),
         "cost": [float(f"{cost:.4g}") if cost < np.inf else None for cost in scene.cost.tolist()],
@@ -52,6 +56,7 @@ def page_of(scene: Scene) -> str:
                 "name": str(scene.site_labels[i]),
                 "weight": scene.site_weights[i],
                 "binds": bool(scene.binding[i]),
+                "outlined": bool(outlined[i]),
             }
             for i in drawn
         ],
@@ -59,6 +64,8 @@ def page_of(scene: Scene) -> str:
             {"at": flat(at), "value": value}
             for at, value in zip(scene.centers, scene.center_values, strict=True)
         ],
+        "outlines": [flat(line) for line, binding in zip(outlines, binds, strict=True) if not binding],
+        "bindingOutlines": [flat(outlines[i]) for i in np.flatnonzero(binds)],
         "paths": [flat(path) for path in scene.paths],
         "region": [flat(part) for part in scene.region],
     }

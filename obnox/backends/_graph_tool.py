@@ -114,6 +114,18 @@ class _Source(Source):
         by_index = {self._graph.edge_index[edge]: _plain(values[edge]) for edge in self._graph.edges()}
         return [by_index[index] for index in self._edges.tolist()]
 
+    def edge_record(self, position: int) -> Mapping[str, Any]:
+        if (self._graph.num_vertices(), self._graph.num_edges()) != (self.n, len(self.u)):
+            raise changed_since_conversion()
+        ends = self._vertices[[self.u[position], self.v[position]]].tolist()
+        for edge in self._graph.edge(*ends, all_edges=True):
+            if self._graph.edge_index[edge] == self._edges[position]:
+                return {name: _plain(values[edge]) for name, values in self._graph.ep.items()}
+        raise changed_since_conversion()
+
+    def is_vertex(self, handle: Any) -> bool:
+        return isinstance(handle, sys.modules["graph_tool"].VertexBase)
+
     def vertex_names(self) -> Column | None:
         return self.vertex_values("name")
 

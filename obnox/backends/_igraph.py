@@ -1,7 +1,7 @@
 """igraph: its graphs as input, and its Dijkstra. It has no planarity test or tree decomposition."""
 
 import sys
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from itertools import chain
 from typing import Any
 
@@ -63,6 +63,14 @@ class _Source(Source):
 
     def edge_values(self, key: Any) -> Column | None:
         return self._values(self._graph.es, len(self.u), key)
+
+    def edge_record(self, position: int) -> Mapping[str, Any]:
+        if self._graph.ecount() != len(self.u):
+            raise changed_since_conversion()
+        return self._graph.es[position].attributes()
+
+    def is_vertex(self, handle: Any) -> bool:
+        return isinstance(handle, sys.modules["igraph"].Vertex)
 
     def vertex_names(self) -> Column | None:
         return self.vertex_values("name")

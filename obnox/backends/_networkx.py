@@ -1,7 +1,7 @@
 """NetworkX: its graphs as input, its Dijkstra, its planarity test and its minimum-degree heuristic."""
 
 import sys
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -89,6 +89,9 @@ class _Source(Source):
 
     def edge_values(self, key: Any) -> Column | None:
         return _column(self._data, key) if isinstance(key, str) else None
+
+    def edge_record(self, position: int) -> Mapping[str, Any]:
+        return self._data[position]
 
     def crs(self) -> Any:
         return self._graph.graph.get("crs")

@@ -31,11 +31,17 @@ class Along(Cost):
     _ignored = 0
 
     @property
+    def unit(self) -> str | None:
+        return self.model.unit
+
+    @property
     def _placed(self) -> Placed:
         sites = self.sites
-        if "placed" not in sites.memo:
-            sites.memo["placed"] = place(self.model, sites.drawn, sites.crs, sites.drawn_labels, None)
-        return sites.memo["placed"]
+        if sites.placed is None:
+            sites.placed = place(
+                self.model, sites.drawn, sites.crs, sites.drawn_labels, self.settings.snap_to
+            )
+        return sites.placed
 
     @cached_property
     def _held(self) -> Held:

@@ -10,6 +10,7 @@ from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show
 from obnox._graph.graph import MAX_SIZE
 from obnox._graph.source import Table
+from obnox._io.formats import read_frame
 from obnox._network.columns import column_of, is_blank, plain, whole_number
 from obnox._network.model import Model
 from obnox.backends._registry import source_of
@@ -80,6 +81,8 @@ class Network:
             if length is None or (isinstance(length, str) and length == graph.length_attribute):
                 return graph
             return network_of(Model(graph._model.source, length, False))
+        if hasattr(graph, "geom_type") and hasattr(graph, "columns"):
+            return network_of(read_frame(graph, length))
         source = source_of(graph)
         if source is None:
             raise ObnoxError(
@@ -125,10 +128,8 @@ class Network:
     def edge_attributes(self, edge: Any) -> dict[str, Any]:
         """What the graph or file says about one edge, such as its street name."""
         position, _ = self._model.ids.edge_positions(edge)[0]
-        columns = (
-            (name, self._model.source.edge_values(name)) for name in self._model.source.edge_attributes()
-        )
-        return {k: plain(c[position]) for k, c in columns if c is not None and not is_blank(c[position])}
+        record = self._model.source.edge_record(position)
+        return {name: plain(value) for name, value in record.items() if not is_blank(value)}
 
     def __repr__(self) -> str:
         origin = f", lengths from {self.length_attribute!r}" if self.length_attribute else ""

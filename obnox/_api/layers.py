@@ -1,0 +1,81 @@
+"""What the arguments that take layers have in common: telling a layer, reading it, and bringing it to the map."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from obnox._arrays import Floats
+from obnox._errors import ObnoxError, figure, require, show, warn
+from obnox._geo.figures import Geometries, brought_to, gap_between, is_geometry
+from obnox._geo.shapes import needed
+from obnox._io.sites import Layer, SiteTable, is_table, table_of
+from obnox._network.model import Model
+
+_ELSEWHERE_METRES = 100_000.0  # no planner's layer lies wholly this far from their streets
+_ELSEWHERE_SIZES = 100.0  # the same in diameters of the network, where the unit is not known
+
+
+def is_layer(model: Model, given: Any) -> bool:
+    """Whether something is a layer. Text is a path if it ends like one and names no vertex."""
+    if isinstance(given, str):
+        ending = os.path.splitext(given)[1]
+        return ending[1:2].isalpha() and model.ids.find_vertex(given) is None
+    return isinstance(given, Layer | SiteTable) or is_table(given)
+
+
+def as_table(given: Any, noun: str) -> SiteTable | None:
+    """A file or data frame as read, with or without a `Layer` around it; None for anything else."""
+    layer = given if isinstance(given, Layer) else Layer(given)
+    if noun != "site" and (layer.weight is not None or layer.importance is not None):
+        raise ObnoxError(
+            f"Only sites have a weight or an importance, and this layer holds {noun}s. Leave it out."
+        )
+    if is_table(layer.source):
+        return table_of(layer, noun)
+    columns = (layer.layer, layer.where, layer.names, layer.crs)
+    if any(part is not None for part in columns) or isinstance(layer.weight or layer.importance, str):
+        raise ObnoxError(
+            f"{show(layer.source)} is no file or data frame, so it has no layers, columns or system."
+        )
+    return given if isinstance(given, SiteTable) else None
+
+
+def table_of_shapes(
+    geometries: Sequence[Any], weights: Floats | None = None, noun: str = "site"
+) -> SiteTable:
+    """shapely's geometries, each its own label."""
+    for row, geometry in enumerate(geometries):
+        if not is_geometry(geometry) or (geometry.is_empty and noun != "area"):
+            wanted = "polygons" if noun == "area" else "points, lines or polygons"
+            raise ObnoxError(f"The {noun}s must hold {wanted}, but number {row} is {show(geometry)}.")
+    drawn = np.fromiter(geometries, np.object_)
+    return SiteTable(
+        list(geometries), weights, drawn=drawn, where=f"The {noun} {{}}".format, origin=f"The {noun}s"
+    )
+
+
+def drawn_of(model: Model, table: SiteTable, noun: str) -> Geometries:
+    """A table's geometries in the network's coordinates."""
+    shapely = require("shapely", "geo", f"Placing {noun}s by coordinates")
+    shapes = needed(model.shapes, f"Placing {noun}s by coordinates")
+    if table.drawn is None:
+        raise ObnoxError(f"{table.origin} names vertices, but {noun}s with coordinates are needed here.")
+    xy, of = shapely.get_coordinates(table.drawn, return_index=True)
+    if not (finite := np.isfinite(xy).all(axis=1)).all():
+        raise ObnoxError(f"{table.where(of[finite.argmin()])}: a coordinate is not finite. Correct it.")
+    drawn = brought_to(shapes, table.drawn, table.crs, f"{table.origin}: the coordinates")
+    if len(xy) and model.graph.m:
+        system = shapes.crs or table.crs
+        gap, size = gap_between(shapes, drawn, system)
+        if gap > max(size, _ELSEWHERE_METRES if system else _ELSEWHERE_SIZES * size):
+            far = f"{figure(round(gap / 1000))} km" if system else f"{figure(gap)} map units"
+            message = (
+                f"{table.origin}: even the nearest {noun} is about {far} from the network. Check that longitude "
+                "and latitude are not swapped, and that each layer is in the coordinate system that it claims."
+            )
+            if noun in {"site", "candidate"}:
+                raise ObnoxError(message)
+            warn(message)
+    return drawn

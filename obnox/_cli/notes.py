@@ -1,0 +1,49 @@
+"""What the command points out beside an answer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from obnox._cli.inputs import Inputs
+from obnox._costs.straight.flat import FlatSites
+from obnox._errors import ObnoxError, counted, figure
+from obnox._geo.ground import step_sizes
+from obnox._network.units import METRES
+from obnox._results.points import Center
+
+_MUCH_NEARER = 0.5  # the detours of ordinary streets make a straight line about 0.8 of the way
+
+
+def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
+    """About the sites, and about the best point if the answer has one."""
+    sites = inputs.sites
+    if sites.placed is not None and sites.placed.moved.any():
+        moved = sites.placed.summary(sites.drawn_labels)
+        yield (
+            f"{counted(np.count_nonzero(sites.placed.moved), 'site')} moved to the nearest edge, typically by "
+            f"{moved['median']:,.1f} {moved['unit']} and at most by {moved['largest']:,.1f} ({moved['farthest']})."
+        )
+    if center is not None and (note := _nearer_in_a_straight_line(inputs, center)):
+        yield note
+    if center is not None and (ignored := center.stats["ignored_edges"]):
+        yield f"Left out {counted(ignored, 'edge')} that no site reaches."
+
+
+def _nearer_in_a_straight_line(inputs: Inputs, center: Center) -> str | None:
+    model, sites = inputs.model, inputs.sites
+    if center.distance != "network" or center.coordinates is None or model.shapes is None:
+        return None
+    try:
+        flat = FlatSites(model, sites)
+    except ObnoxError:  # some coordinates, or a library, are missing
+        return None
+    xy, steps = flat.plane.courses.lines.xy, flat.plane.courses.lines.steps
+    on_map = step_sizes(xy[steps], xy[steps + 1], False).sum() / (model.graph.total_length or 1)
+    site, cost = flat.cheapest(flat.plane.project(model.shapes.unbroken(np.array([center.coordinates])))[0])
+    if cost >= _MUCH_NEARER * center.value * METRES.get(model.unit or "", on_map):
+        return None
+    distance = figure(float(f"{cost / sites.weights[site]:.3g}"), flat.plane.unit or "map units")
+    return (
+        f"In a straight line this point is only {distance} from {sites.name(site) or sites.label(model, site)}. "
+        "If that is what matters, as for noise or smell, use --distance straight."
+    )

@@ -1,0 +1,1 @@
+"""Distance in a straight line. docs/straight.md has the method."""

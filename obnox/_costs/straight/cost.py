@@ -1,0 +1,188 @@
+"""The cost with distance measured in a straight line, to the nearest point of each site's shape."""
+
+from typing import Any
+
+import numpy as np
+
+from obnox._arrays import Edges, Floats, Ints, least_of_each
+from obnox._costs.cost import TIE, TOLERANCE, Cost, Location, Optimum, Settings, Spot
+from obnox._costs.sites import Sites
+from obnox._costs.straight.cover import uncovered
+from obnox._costs.straight.flat import FlatSites
+from obnox._costs.straight.peaks import peaks_of
+from obnox._costs.straight.tree import Probe, list_within, tree_of
+from obnox._errors import ObnoxError, counted, figure, warn
+from obnox._geo.courses import Pieces
+from obnox._geo.crs import could_be_degrees
+from obnox._geo.polylines import Polylines, nearest_on_steps
+from obnox._geo.shapes import Shapes
+from obnox._graph.stretches import Stretches, sort_keys
+from obnox._graph.structure import components_of
+from obnox._network.model import Model
+from obnox._progress import report
+
+_SAMPLE = 1024  # points whose best cost is the first bound: about one piece in so many outlasts it
+_NOTABLE_TIE = 1e-6  # of an edge's length: what rounding leaves around a single best point is shorter
+_NOTABLE_ERROR = 1e-3  # relative
+_RANGE = 1e100  # weights and coordinates get squared, and must not overflow or underflow then
+
+
+class Straight(Cost):
+    """Sites stay where they are, and reach everything."""
+
+    def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
+        super().__init__(model, sites, settings)
+        report("measuring straight distances")
+        self._flat = FlatSites(model, sites)
+        self._courses, (start, end, owner) = self._flat.plane.courses, self._flat.sides
+        extent = (
+            max(abs(start).max(), abs(end).max(), abs(self._courses.lines.xy[:: _SAMPLE + 1]).max()) or 1.0
+        )
+        light, heavy = sites.weights.min(), sites.weights.max()
+        if not (min(extent, light) > 1 / _RANGE and max(extent, heavy) < _RANGE):
+            raise ObnoxError(
+                f"A map of size {extent:g} and weights from {light:g} to {heavy:g} give costs beyond floating "
+                "point. Use units nearer to 1."
+            )
+        self._tree, order = tree_of(start, end, self._flat.side_weights)
+        self._owner = owner[order]
+        self._found, self._costs = np.empty(len(order) + 1, np.int64), np.empty(len(order) + 1)
+
+    @property
+    def unit(self) -> str | None:
+        return self._flat.plane.unit
+
+    def check(self, has_plots: bool) -> None:
+        settings, lines = self.settings, self._courses.lines
+        for argument, harmless in (("method", "auto"), ("backend", "builtin")):
+            if (given := getattr(settings, argument)) != harmless:
+                raise ObnoxError(
+                    f"{argument}={given!r} searches along the network, so it has no meaning with "
+                    f"distance='straight'. Leave {argument}= (--{argument}) out."
+                )
+        if settings.snap_to is not None and not has_plots:
+            raise ObnoxError(
+                "With distance='straight' sites stay where they are. Leave snap_to= (--snap-to) out."
+            )
+        if self.unit is None and self.model.shapes and could_be_degrees(self.model.shapes.xy):
+            warn(
+                "The network has no coordinate system, so straight distances are in its own units. If its "
+                "coordinates are degrees, that is wrong: say so with crs=4326 (--crs 4326)."
+            )
+        tips = lines.take(np.flatnonzero(self.model.graph.length == 0)).tips
+        if drawn := np.count_nonzero((tips[:, 0] != tips[:, 1]).any(axis=1)):
+            warn(
+                f"{counted(drawn, 'edge')} of length 0 cannot be measured along, so only the first point of "
+                "each is considered. Use lengths that are positive to consider all of them."
+            )
+
+    def _binding(self, at: Floats) -> tuple[Ints, Floats, Floats]:
+        """The sites that bind at ``at[0] + at[1]``, their costs, and the nearest point of each."""
+        xy = at.sum(axis=0, keepdims=True)
+        if len(inside := np.unique(self._flat.holding(xy)[1])):
+            return inside, np.zeros(len(inside)), xy.repeat(len(inside), axis=0)
+        count = list_within(self._tree, Probe(*at.ravel().tolist()), TOLERANCE, self._found, self._costs)
+        nearest = least_of_each(self._owner[self._found[:count]], self._costs[:count])
+        start, end = np.hsplit(self._tree.side[self._found[nearest], :4], 2)
+        feet = start + nearest_on_steps(start, end, xy)[0][:, None] * (end - start)
+        return self._owner[self._found[nearest]], self._costs[nearest], feet
+
+    def _pieces(self, stretches: Stretches | None) -> Pieces:
+        return self._courses.all_pieces if stretches is None else self._courses.pieces(stretches)
+
+    def _left_at(self, time: float, pieces: Pieces) -> Pieces:
+        """One covering pass. What the sides leave lies wholly in a polygon or outside, so its middle tells."""
+        left = uncovered(self._tree, self._courses, pieces, time)
+        covered = np.zeros(len(left.step), bool)
+        covered[self._flat.holding(self._courses.on_steps(left.step, (left.start + left.end) / 2))[0]] = True
+        return left.take(~covered)
+
+    def _peaks(self, pieces: Pieces, count: int) -> Floats:
+        peaks, outside = np.zeros(count), self._left_at(0.0, pieces)
+        np.maximum.at(peaks, outside.stretch, peaks_of(self._tree, self._courses, outside)[0])
+        return peaks
+
+    def best(self, stretches: Stretches | None, every: bool = False) -> Optimum:
+        tree, courses, pieces = self._tree, self._courses, self._pieces(stretches)
+        step, start, end, _ = pieces.take(np.arange(0, len(pieces.step), len(pieces.step) // _SAMPLE + 1))
+        middle = (start + end) / 2
+        bound = self._peaks(Pieces(step, middle, middle, 0 * step), 1)[0]
+        left = self._left_at(bound * (1 - 2 * TIE), pieces)
+        peak = peaks_of(tree, courses, left, 1 - 4 * TIE)[0]
+        value = float(peak.max(initial=0))
+        if value == 0:  # all of it lies in sites
+            tied, peak, offset = pieces, np.zeros(len(pieces.step)), pieces.start
+        else:
+            tied = self._left_at(value * (1 - TIE), left.take(peak >= value * (1 - 2 * TIE)))
+            peak, offset = peaks_of(tree, courses, tied)
+
+        runs, edge = courses.joined(tied), courses.edge[tied.step]
+        run = np.searchsorted(sort_keys(runs.edge, runs.start), sort_keys(edge, tied.start), "right") - 1
+        chosen = least_of_each(self._connected(runs)[run], -peak)
+        chosen = chosen[np.argsort(run[chosen])] if every else chosen[[peak[chosen].argmax()]]
+        spots = [self._spot(int(edge[i]), float(offset[i])) for i in chosen.tolist()]
+        self._check_scale(spots[0])
+
+        stats: dict[str, Any] = {"passes": 2}
+        long = runs.end - runs.start > _NOTABLE_TIE * self.model.graph.length[runs.edge]
+        if long.any():
+            stats["tied_length"] = float((runs.end - runs.start)[long].sum())
+        return Optimum(spots, stats)
+
+    def _connected(self, runs: Stretches) -> Ints:
+        """A number for each stretch, shared by those that meet at vertices."""
+        graph, (edge, start, end) = self.model.graph, runs
+        own = graph.n + np.arange(len(edge))
+        u, v = (
+            np.where(start == 0, graph.u[edge], own),
+            np.where(end == graph.length[edge], graph.v[edge], own),
+        )
+        ends = np.unique(np.r_[u, v], return_inverse=True)[1].reshape(2, -1)
+        return components_of(ends.max() + 1, Edges.of(ends[0], ends[1], end - start))[ends[0]]
+
+    def _spot(self, edge: int, offset: float) -> Spot:
+        sites, costs, _ = self._binding(self._courses.probe(edge, offset))
+        return Spot(edge, offset, float(costs.min()), sites, costs / self.sites.weights[sites])
+
+    def _check_scale(self, spot: Spot) -> None:
+        """Distances are scaled as at their site, which is off if the plane's scale changes along them."""
+        at = self._courses.probe(spot.edge, spot.offset)
+        plane, feet = self._flat.plane, self._binding(at)[2]
+        error = abs(np.sqrt(plane.scale(at.sum(axis=0, keepdims=True)) / plane.scale(feet)) - 1).max()
+        if error > _NOTABLE_ERROR:
+            warn(
+                f"Straight distances of {figure(spot.distances.max())} m are too long to measure exactly on one "
+                f"map of the Earth. The value may be off by about {error:.1%}."
+            )
+
+    def exceeds(self, value: float, stretches: Stretches | None) -> bool:
+        pieces = self._pieces(stretches)
+        if value == 0:
+            return bool(self._peaks(pieces._replace(stretch=0 * pieces.stretch), 1)[0] > 0)
+        return len(self._left_at(value, pieces).step) > 0
+
+    def at_least(self, value: float, stretches: Stretches | None) -> Stretches:
+        if value == 0:
+            return stretches or Stretches.whole(self.model.graph)
+        return self._courses.joined(self._left_at(value, self._pieces(stretches)))
+
+    def peaks(self, stretches: Stretches) -> Floats:
+        return self._peaks(self._pieces(stretches), len(stretches.edge))
+
+    def at(self, location: Location) -> float:
+        if isinstance(location, tuple):
+            return self._spot(*location).value
+        xy = self._flat.of_vertices(np.array([location]))
+        return float(self._binding(np.r_[xy, 0 * xy])[1].min())
+
+    def ways(self, shapes: Shapes, edge: int, offset: float) -> tuple[float, Ints, Polylines]:
+        sites, costs, feet = self._binding(self._courses.probe(edge, offset))
+        here = shapes.courses.at(np.full(len(sites), edge), np.full(len(sites), offset))
+        return (
+            float(costs.min()),
+            sites,
+            Polylines.straight(here, shapes.unbroken(self._flat.plane.back(feet))),
+        )
+
+    def places(self, shapes: Shapes) -> Floats:
+        return self.sites.on_the_map(shapes)

@@ -1,0 +1,68 @@
+"""The sites on the plane: weighted sides, and the insides of polygons. Nothing here is compiled."""
+
+import numpy as np
+
+from obnox._arrays import Floats, Ints
+from obnox._costs.sites import Sites
+from obnox._errors import ObnoxError, require
+from obnox._geo.figures import POLYGON, Sides, parts_of, sides_of
+from obnox._geo.plane import Plane
+from obnox._geo.polylines import nearest_on_steps
+from obnox._geo.shapes import needed
+from obnox._network.model import Model
+
+
+class FlatSites:
+    """A side's weight includes the plane's scale, so that weight times distance here is the cost on the ground."""
+
+    def __init__(self, model: Model, sites: Sites) -> None:
+        self._model, self._shapes = model, needed(model.shapes, "Straight distance")
+        if model.graph.m == 0:
+            raise ObnoxError(
+                "The network has no edges, so there is nothing to measure straight distances to."
+            )
+        self.plane: Plane = self._shapes.plane(sites.crs)
+        dots = self.of_vertices(sites.vertices)
+        if len(sites.edges):
+            dots = np.r_[dots, self.plane.courses.at(sites.edges, sites.offsets)]
+        owner = np.r_[: len(sites.vertices), len(sites) - len(sites.edges) : len(sites)]
+        self.sides = Sides(dots, dots, owner)
+        self._polygons, self._polygon_sites = sites.drawn[:0], owner[:0]
+        if len(sites.drawn):
+            self._shapely = require("shapely", "geo", "Sites with coordinates")
+            parts, of = parts_of(self.plane.project_shapes(sites.drawn))
+            drawn, of = sides_of(parts), len(sites.vertices) + of
+            self.sides = Sides(
+                np.r_[dots, drawn.start], np.r_[dots, drawn.end], np.r_[owner, of[drawn.owner]]
+            )
+            areal = self._shapely.get_type_id(parts) == POLYGON
+            self._polygons, self._polygon_sites = parts[areal], of[areal]
+            self._boxes = self._shapely.STRtree(self._polygons)
+        start, end, owner = self.sides
+        self.side_weights = sites.weights[owner] / self.plane.scale((start + end) / 2)
+
+    def of_vertices(self, vertices: Ints) -> Floats:
+        """Some vertices on the plane."""
+        xy = self._shapes.xy[vertices]
+        if not (known := np.isfinite(xy).all(axis=1)).all():
+            raise ObnoxError(
+                f"Straight distance needs the place of {self._model.ids.describe_vertex(vertices[known.argmin()])}, "
+                "which has no coordinates. Give it an x and a y."
+            )
+        return self.plane.project(xy) if len(xy) else xy
+
+    def holding(self, xy: Floats) -> tuple[Ints, Ints]:
+        """The pairs of a point and a site that it lies in."""
+        if len(self._polygons) == 0 or len(xy) == 0:
+            return self._polygon_sites[:0], self._polygon_sites[:0]
+        point, polygon = self._boxes.query(self._shapely.points(xy))
+        self._shapely.prepare(self._polygons[polygon])
+        inside = self._shapely.intersects_xy(self._polygons[polygon], *xy[point].T)
+        return point[inside], self._polygon_sites[polygon[inside]]
+
+    def cheapest(self, xy: Floats) -> tuple[int, float]:
+        """The site of least cost at one point, and that cost, by looking at every side."""
+        if len(inside := self.holding(xy[None])[1]):
+            return int(inside[0]), 0.0
+        costs = self.side_weights * nearest_on_steps(self.sides.start, self.sides.end, xy)[1]
+        return int(self.sides.owner[costs.argmin()]), float(costs.min())

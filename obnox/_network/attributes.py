@@ -1,0 +1,76 @@
+"""What the source says about streets, in the plain values that results carry."""
+
+import re
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from obnox._arrays import Ints
+from obnox._errors import ObnoxError
+from obnox._graph.source import cells_at
+from obnox._network.columns import is_missing, plain
+from obnox._network.matching import values_in
+from obnox._network.model import Model
+
+_NAMES = ("name", "street", "streetname", "fullname", "stname", "roadname", "ref")  # in order of preference
+SCALARS = {str, int, float, bool, type(None)}
+
+
+def attributes_of(model: Model, edge: int) -> dict[str, Any]:
+    """Of one edge, without its geometry and what is blank."""
+    try:
+        record = model.source.edge_record(model.position(edge))
+    except ObnoxError:  # the graph has changed since, which must not stop a solve
+        return {}
+    return {
+        str(key): _simple(cell) for key, cell in record.items() if key != "geometry" and not is_missing(cell)
+    }
+
+
+def attribute_columns(
+    model: Model, edges: Ints, wanted: Callable[[str], bool] = bool
+) -> dict[str, list[Any]]:
+    """The same of many, with None for what is blank; only the attributes whose names are `wanted`."""
+    columns = {}
+    try:
+        for key in model.source.edge_attributes():
+            if key != "geometry" and wanted(key) and (column := model.source.edge_values(key)) is not None:
+                cells = cells_at(column, model.position(edges))
+                columns[key] = [None if cell != cell or cell == "" else cell for cell in _all_simple(cells)]
+    except ObnoxError:
+        return {}
+    return columns
+
+
+def street_name(attributes: Mapping[str, Any]) -> str | None:
+    """The name among a street's attributes.
+
+    >>> street_name({"ref": "A1", "FULL_NAME": "['High Street', 'Low Road']"})
+    'High Street / Low Road'
+    """
+    by_key = {_key(name): cell for name, cell in attributes.items() if not is_missing(cell)}
+    return next((" / ".join(map(str, values_in(by_key[key]))) for key in _NAMES if key in by_key), None)
+
+
+def is_name(attribute: str) -> bool:
+    """Whether an attribute may hold a street's name."""
+    return _key(attribute) in _NAMES
+
+
+def _key(attribute: str) -> str:
+    return re.sub(r"[\W_]", "", str(attribute).casefold())
+
+
+def _all_simple(cells: list[Any]) -> list[Any]:
+    return (
+        cells if set(map(type, cells)) <= SCALARS else [None if is_missing(c) else _simple(c) for c in cells]
+    )
+
+
+def _simple(cell: Any) -> Any:
+    """Other libraries' objects become text, so that results pickle and print as JSON."""
+    cell = plain(cell)
+    if isinstance(cell, list | tuple | np.ndarray):
+        return [_simple(item) for item in cell]
+    return cell if type(cell) in SCALARS else str(cell)

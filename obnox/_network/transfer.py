@@ -1,0 +1,38 @@
+"""Stretches of one network on another that differs only in its lengths."""
+
+import numpy as np
+
+from obnox._arrays import ranges
+from obnox._errors import ObnoxError
+from obnox._graph.stretches import Stretches
+from obnox._graph.structure import grouped
+from obnox._network.model import Model
+
+
+def transferred(stretches: Stretches, theirs: Model, ours: Model, argument: str) -> Stretches:
+    """Each point keeps its share of its edge. Other lengths can pair arcs otherwise, so this goes by position."""
+    if theirs is ours:
+        return stretches
+    if not _same_streets(theirs, ours):
+        raise ObnoxError(
+            f"The Region in {argument}= was found on another network. Find it on this one; its lengths may differ."
+        )
+    first, order = grouped(theirs.edges_at(np.arange(len(theirs.source.u))), theirs.graph.m)
+    at, of = ranges(first[stretches.edge], np.diff(first)[stretches.edge])
+    (edge, start, end), position = stretches.take(of), order[at]
+    old, edge = theirs.graph.length[edge], ours.edges_at(position)
+    new = ours.graph.length[edge]
+    scale = np.divide(new, old, out=np.zeros(len(old)), where=old > 0)
+    start, end = np.where(start < old, start * scale, new * (old > 0)), np.where(end < old, end * scale, new)
+    turned = theirs.runs_against(position) != ours.runs_against(position)
+    start, end = np.where(turned, new - end, start), np.where(turned, new - start, end)
+    return Stretches.merged(edge, start.clip(0, new), end.clip(0, new))
+
+
+def _same_streets(a: Model, b: Model) -> bool:
+    if a.source is b.source:
+        return True
+    same = np.array_equal(a.source.u, b.source.u) and np.array_equal(a.source.v, b.source.v)
+    if same and a.shapes and b.shapes and a.crs == b.crs:
+        return np.array_equal(a.shapes.xy, b.shapes.xy, equal_nan=True)
+    return same and list(a.ids.vertices) == list(b.ids.vertices)

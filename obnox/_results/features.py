@@ -1,0 +1,74 @@
+"""A result as a table with a geometry in each row: what files, data frames and GeoJSON are made from."""
+
+from collections.abc import Iterator, Mapping
+from html import escape
+from typing import Any, NamedTuple
+
+from obnox._errors import require
+from obnox._geo.polylines import Polylines
+
+Columns = dict[str, list[Any]]
+
+_RESERVED = {"fid", "geom", "geometry", "wkt", "x", "y", "rank"}  # columns that some format or writer adds
+
+
+class Features(NamedTuple):
+    own: Columns
+    """What every result of this kind has."""
+    further: Columns
+    """What only some have: the unit, and the attributes of the streets."""
+    lines: Polylines | None
+    """None without coordinates. A point is a line of one."""
+    crs: str | None
+    are_points: bool
+
+    @property
+    def columns(self) -> Columns:
+        return self.own | self.further
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        columns = self.columns
+        return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+
+    def as_geojson(self) -> list[dict[str, Any]]:
+        assert self.lines is not None
+        kind = "Point" if self.are_points else "LineString"
+        return [
+            {
+                "type": "Feature",
+                "geometry": {
+                    "type": kind,
+                    "coordinates": tuple(xy[0].tolist()) if self.are_points else xy.tolist(),
+                },
+                "properties": row,
+            }
+            for xy, row in zip(self.lines.each(), self.rows(), strict=True)
+        ]
+
+    def as_frame(self, purpose: str) -> Any:
+        assert self.lines is not None
+        geopandas, shapely = (require(name, "geo", purpose) for name in ("geopandas", "shapely"))
+        geometry = shapely.points(self.lines.xy) if self.are_points else self.lines.as_shapely()
+        return geopandas.GeoDataFrame(
+            {"geometry": geopandas.GeoSeries(geometry, crs=self.crs), **self.columns}
+        )
+
+
+def beside(own: Columns, ours: Columns, attributes: Mapping[Any, list[Any]]) -> Columns:
+    """Our further columns that hold something, then the attributes under names that clash with nothing."""
+    columns = {name: cells for name, cells in ours.items() if any(cell is not None for cell in cells)}
+    taken = {*_RESERVED, *own, *ours}
+    for key, cells in attributes.items():
+        name = str(key)
+        while name.casefold() in taken:  # a GeoPackage ignores case
+            name = f"street_{name}"
+        taken.add(name.casefold())
+        columns[name] = cells
+    return columns
+
+
+def html_table(caption: str, rows: list[tuple[str, str]]) -> str:
+    """For a notebook."""
+    left = ' style="text-align:left"'
+    body = "".join(f"<tr><th{left}>{label}</th><td{left}>{escape(text)}</td></tr>" for label, text in rows)
+    return f"<table><caption>{caption}</caption>{body}</table>"

@@ -1,0 +1,148 @@
+"""`Center`, and the other results that are points of a network."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from obnox._errors import ObnoxError, figure
+from obnox._geo.polylines import Polylines
+from obnox._results.features import Columns, Features, beside, html_table
+
+
+@dataclass(frozen=True)
+class Point:
+    """The point `offset` along `edge`, from its first vertex towards its second."""
+
+    __module__ = "obnox"
+
+    edge: Any
+    offset: float
+
+
+class Nearest(NamedTuple):
+    """A site that binds: ``weight * distance`` is the center's value."""
+
+    site: Any
+    weight: float
+    distance: float
+
+
+class Snap(NamedTuple):
+    """Where a site given by coordinates was put, and how far it moved: in metres, if the CRS is known."""
+
+    site: Any
+    point: Point
+    distance: float
+
+
+@dataclass(frozen=True)
+class Center:
+    """A point of largest cost, in the caller's ids.
+
+    Attributes
+    ----------
+    value
+        The cost there: the least ``weight * distance`` over the sites.
+    edge, u, v, offset
+        The point lies `offset` along `edge`, from `u` towards `v`.
+    vertex
+        The vertex, if the point is one; else None.
+    nearest
+        The sites that bind, nearest first.
+    method, backend
+        What ran.
+    length_attribute
+        Where the lengths came from; None if they were given as values or are all 1.
+    coordinates, crs
+        The point on the map, x or longitude first, if the network has coordinates.
+    stats
+        Who supplied what, and what the method counted.
+    distance, unit
+        How the distances to the sites were measured, and their unit if it is known.
+    edge_length
+        The length of `edge`, in the unit of `offset`.
+    street, attributes
+        The edge's name, if it has one, and all that the graph or file says about it but its geometry.
+    candidate
+        The name of the plot, if `candidates` were a layer.
+    """
+
+    __module__ = "obnox"
+
+    value: float
+    edge: Hashable
+    u: Hashable
+    v: Hashable
+    offset: float
+    vertex: Hashable | None
+    nearest: tuple[Nearest, ...]
+    method: str
+    backend: str
+    length_attribute: str | None
+    coordinates: tuple[float, float] | None = None
+    crs: str | None = field(default=None, repr=False)
+    stats: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    distance: str = field(default="network", repr=False)
+    unit: str | None = field(default=None, repr=False, compare=False)
+    edge_length: float | None = field(default=None, repr=False, compare=False)
+    street: str | None = field(default=None, repr=False, compare=False)
+    attributes: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    candidate: Any = field(default=None, repr=False, compare=False)
+
+    def _where(self) -> str:
+        if self.vertex is not None:
+            return f"at vertex {self.vertex}"
+        return f"between {self.u} and {self.v}, {figure(self.offset)} from {self.u}"
+
+    def _rows(self) -> list[tuple[str, str]]:
+        rows = [("value", figure(self.value)), ("where", self._where())]
+        rows += [
+            (label, str(name))
+            for label in ("street", "candidate")
+            if (name := getattr(self, label)) is not None
+        ]
+        if self.coordinates is not None:
+            rows.append(("coordinates", "{:.9g}, {:.9g}".format(*self.coordinates)))
+        kind = "straight distance" if self.distance == "straight" else "distance"
+        rows += [
+            ("bound by", f"{site} at {kind} {figure(distance, self.unit)}, weight {figure(weight)}")
+            for site, weight, distance in self.nearest[:10]
+        ]
+        if len(self.nearest) > 10:
+            rows.append(("bound by", f"{len(self.nearest) - 10:,} more"))
+        return [*rows, ("found by", f"{self.method} on {self.backend}")]
+
+    def __str__(self) -> str:
+        return "\n".join(f"{label:12}{text}" for label, text in self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table("Obnoxious center", self._rows())
+
+    def to_geodataframe(self) -> Any:
+        """One row, in the network's coordinate system. Needs the geo extra."""
+        return features_of_centers([self], True).as_frame("to_geodataframe()")
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        if self.coordinates is None:  # so that hasattr() works
+            raise AttributeError("This center has no coordinates, so it has no __geo_interface__.")
+        return features_of_centers([self], True).as_geojson()[0]
+
+
+def features_of_centers(centers: Sequence[Center], mapped: bool) -> Features:
+    """`mapped` insists on coordinates."""
+
+    def columns(*names: str) -> Columns:
+        return {name: [getattr(center, name) for center in centers] for name in names}
+
+    if mapped and any(center.coordinates is None for center in centers):
+        raise ObnoxError("This center has no coordinates. Give the network's vertices an x and a y.")
+    own = columns("value", "edge", "u", "v", "offset", "vertex")
+    own["nearest"] = ["; ".join(str(near.site) for near in center.nearest) for center in centers]
+    keys = {key: None for center in centers for key in center.attributes}
+    attributes = {key: [center.attributes.get(key) for center in centers] for key in keys}
+    xy = np.array([center.coordinates or (np.nan, np.nan) for center in centers])
+    lines = None if np.isnan(xy).all() else Polylines(xy, np.arange(len(xy) + 1))
+    return Features(own, beside(own, columns("unit", "candidate"), attributes), lines, centers[0].crs, True)

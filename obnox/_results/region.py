@@ -1,0 +1,149 @@
+"""`Region`: the stretches of a network that cost at least some value."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from obnox._arrays import Floats, frozen
+from obnox._errors import counted, figure
+from obnox._geo.shapes import needed
+from obnox._graph.graph import Graph
+from obnox._graph.stretches import Stretches
+from obnox._network.attributes import attribute_columns
+from obnox._network.model import Model
+from obnox._results.features import Columns, Features, beside, html_table
+
+
+class Stretch(NamedTuple):
+    """The part of `edge` between two offsets, measured from `u` towards `v`."""
+
+    edge: Any
+    u: Any
+    v: Any
+    start: float
+    end: float
+
+
+class Extent(NamedTuple):
+    """Where a region lies in its network."""
+
+    model: Model
+    stretches: Stretches
+    unreached: Stretches
+    """What was left out because its cost is infinite."""
+
+
+class Region:
+    """Every stretch of a network whose cost is at least some value. Iterating gives each `Stretch`.
+
+    Pass it as ``within=`` or ``avoid=`` to make it a rule in another question about the same network.
+
+    Attributes
+    ----------
+    at_least
+        That value.
+    length
+        The total length of the stretches.
+    distance, unit
+        How distances to the sites were measured, and their unit if it is known.
+    """
+
+    __module__ = "obnox"
+
+    def __init__(
+        self,
+        extent: Extent,
+        at_least: float,
+        distance: str,
+        unit: str | None,
+        peaks: Callable[[Stretches], Floats],
+    ) -> None:
+        self._extent, self._peaks = extent, peaks
+        self._model, self._stretches = (
+            extent.model,
+            _without_repeated_vertices(extent.model.graph, extent.stretches),
+        )
+        self.at_least, self.distance, self.unit = at_least, distance, unit
+        self.length = float((self._stretches.end - self._stretches.start).sum())
+
+    @cached_property
+    def costs(self) -> Floats:
+        """The largest cost on each stretch. Computed when first asked for."""
+        return frozen(np.maximum(self._peaks(self._stretches), self.at_least))
+
+    @property
+    def crs(self) -> str | None:
+        """The network's coordinate system, if it is known."""
+        return self._model.crs
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"costs": self.costs, **vars(self), "_peaks": None}
+
+    def __len__(self) -> int:
+        return len(self._stretches.edge)
+
+    def __iter__(self) -> Iterator[Stretch]:
+        return map(Stretch._make, zip(*self._columns().values(), strict=True))
+
+    def _columns(self) -> Columns:
+        (edge, start, end), model = self._stretches, self._model
+        u, v = (model.ids.vertex_ids(ends[edge]) for ends in (model.graph.u, model.graph.v))
+        edges = model.ids.edge_ids(model.position(edge))
+        return {"edge": edges, "u": u, "v": v, "start": start.tolist(), "end": end.tolist()}
+
+    def __repr__(self) -> str:
+        stretches = counted(len(self), "stretch", "stretches")
+        return f"<Region of cost at least {figure(self.at_least)}: {stretches}, length {figure(self.length)}>"
+
+    def _repr_html_(self) -> str:
+        rows = [("stretches", f"{len(self):,}"), ("length", length_in_words(self))]
+        return html_table(f"Region of cost at least {figure(self.at_least)}", rows)
+
+    def to_geodataframe(self) -> Any:
+        """One row a stretch, with its cost and its street's attributes. Needs the geo extra."""
+        return features_of_region(self, True).as_frame("to_geodataframe()")
+
+    @property
+    def __geo_interface__(self) -> dict[str, Any]:
+        if self._model.shapes is None:
+            raise AttributeError("This network has no coordinates, so its region has no __geo_interface__.")
+        return {"type": "FeatureCollection", "features": features_of_region(self, True).as_geojson()}
+
+
+def extent_of(region: Region) -> Extent:
+    return region._extent
+
+
+def length_in_words(region: Region) -> str:
+    """Its length, and what share of the network that is."""
+    total = region._model.graph.total_length
+    share = f", {region.length / total:.1%} of the network" if total else ""
+    return figure(region.length, region._model.unit) + share
+
+
+def features_of_region(region: Region, mapped: bool) -> Features:
+    """`mapped` insists on coordinates."""
+    model, own = region._model, region._columns()
+    shapes = needed(model.shapes, "A region on a map") if mapped else model.shapes
+    ours: Columns = {"cost": region.costs.tolist(), "unit": [region.unit] * len(region)}
+    further = beside(own, ours, attribute_columns(model, region._stretches.edge))
+    return Features(own, further, shapes.cut(region._stretches) if shapes else None, model.crs, False)
+
+
+def _without_repeated_vertices(graph: Graph, stretches: Stretches) -> Stretches:
+    """A vertex whose cost is just enough is a point of each of its edges. List it once at most."""
+    edge, start, end = stretches
+    length = graph.length[edge]
+    lone = (start == end) & ((start == 0) | (end == length)) & (length > 0)
+    if not lone.any():
+        return stretches
+    held = np.zeros(graph.n, bool)
+    held[graph.u[edge[~lone & (start == 0)]]] = held[graph.v[edge[~lone & (end == length)]]] = True
+    points = np.flatnonzero(lone)
+    vertex, first = np.unique(
+        np.where(start[points] == 0, graph.u[edge[points]], graph.v[edge[points]]), True
+    )
+    lone[points[first[~held[vertex]]]] = False
+    return stretches.take(~lone)

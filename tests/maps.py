@@ -1,0 +1,108 @@
+"""Small random maps, and the straight-line cost by GEOS."""
+
+import geopandas as gpd
+import networkx as nx
+import numpy as np
+import shapely
+
+UTM, EAST, NORTH = "EPSG:32635", 500_000, 6_700_000
+
+
+def layer(*shapes, crs=UTM, **columns):
+    geometry = gpd.GeoSeries(list(shapes), crs=UTM).translate(EAST, NORTH)
+    return gpd.GeoDataFrame(columns, geometry=geometry).to_crs(crs)
+
+
+def line(*points):
+    return shapely.LineString(points)
+
+
+def points(*places, **columns):
+    return layer(*shapely.points(places), **columns)
+
+
+def town(crs=UTM):
+    """A bent main street, a lane from its bend, and a bridge that crosses it without a junction."""
+    streets = (
+        line((0, 0), (100, 0), (100, 300)),
+        line((100, 0), (150, 0)),
+        line((150, 0), (150, 50), (60, 50)),
+    )
+    return layer(*streets, crs=crs, name=["Main", "Lane", "Bridge"], minutes=[8, 1, 2])
+
+
+def random_map(seed):
+    """A graph of bent streets, and sites of every shape. On every other map all lies on a coarse lattice,
+    so that streets run along walls and through corners."""
+    random = np.random.default_rng(seed)
+
+    def places(count, near=None):
+        xy = (
+            random.uniform(0, 200, (count, 2)) if near is None else near + random.uniform(-50, 50, (count, 2))
+        )
+        return np.round(xy / 25) * 25 if seed % 2 else xy
+
+    xy, graph = places(7), nx.MultiGraph(crs=UTM)
+    graph.add_nodes_from((i, {"x": EAST + x, "y": NORTH + y}) for i, (x, y) in enumerate(xy))
+    for u, v in [*((i, random.integers(i)) for i in range(1, 7)), *random.integers(7, size=(2, 2))]:
+        u, v = sorted((int(u), int(v)))
+        course = line(*np.r_[[xy[u]], places(random.integers(3), xy[u]), [xy[v]]] + (EAST, NORTH))
+        graph.add_edge(u, v, length=course.length, geometry=course)
+
+    shapes = []
+    for kind in random.integers(6, size=random.integers(1, 9)):
+        near = places(1)[0]
+        hull = shapely.convex_hull(shapely.multipoints(places(4, near)))
+        yard = shapely.box(*near - 50, *near + 50) - shapely.box(*near - 25, *near + 25)
+        others = shapely.multipoints(places(2)), shapely.GeometryCollection([hull, shapely.Point(near)])
+        shapes.append((shapely.Point(near), line(*places(3, near)), hull, yard, *others)[kind])
+    weights = [[1.0], [0.5, 1.0, 2.0], random.lognormal(0, 2, 9)][random.integers(3)]
+    return graph, layer(*shapes, weight=random.choice(weights, len(shapes))), random
+
+
+def straight_cost(sites, xy):
+    distances = shapely.distance(shapely.points(np.atleast_2d(xy))[:, None], np.asarray(sites.geometry))
+    return (distances * sites["weight"].to_numpy()).min(axis=1)
+
+
+def samples(graph, spacing=0.5):
+    """Points along every edge: the edges, offsets and coordinates."""
+    edges, offsets, xy = [], [], []
+    for *edge, course in graph.edges(keys=True, data="geometry"):
+        along = np.linspace(0, course.length, int(course.length / spacing) + 2)
+        edges += [tuple(edge)] * len(along)
+        offsets.append(along)
+        xy.append(shapely.get_coordinates(shapely.line_interpolate_point(course, along)))
+    return edges, np.concatenate(offsets), np.concatenate(xy)
+
+
+def largest_straight_cost(sites, courses):
+    """Halve each step for as long as convexity leaves room for more than the best so far."""
+    xy, of = shapely.get_coordinates(np.array(courses), return_index=True)
+    step, weights = np.flatnonzero(of[1:] == of[:-1]), sites["weight"].to_numpy()
+    parts, owner = shapely.get_parts(np.asarray(sites.geometry), return_index=True)
+    rings = np.where(shapely.get_dimensions(parts) == 2, shapely.boundary(parts), parts)
+    rings, of_ring = shapely.get_parts(rings, return_index=True)
+    corners, of = shapely.get_coordinates(rings, return_index=True)
+    last = np.where(np.r_[of[1:] == of[:-1], False], np.arange(len(of)) + 1, np.arange(len(of)))
+    sides, weights = shapely.linestrings(np.stack([corners, corners[last]], 1)), weights[owner[of_ring[of]]]
+    a, b, best = xy[step], xy[step + 1], straight_cost(sites, xy).max()
+    for _ in range(36):
+        at_a, at_b = (shapely.distance(shapely.points(end)[:, None], sides) * weights for end in (a, b))
+        buried = shapely.covers(parts, shapely.linestrings(np.stack([a, b], 1))[:, None]).any(axis=1)
+        open_ = (np.maximum(at_a, at_b).min(axis=1) > best * (1 + 1e-9) + 1e-7) & ~buried
+        if not open_.any():
+            break
+        a, b = a[open_], b[open_]
+        middle = (a + b) / 2
+        a, b, best = np.r_[a, middle], np.r_[middle, b], max(best, straight_cost(sites, middle).max())
+    return best
+
+
+def held_by(region, edges, offsets):
+    """Whether each of some points lies in a Region, give or take a micrometre."""
+    found, edges = np.zeros(len(edges), bool), np.fromiter(edges, object)
+    for stretch in region:
+        own = np.array([edge == stretch.edge for edge in edges])
+        found |= own & (stretch.start - 1e-6 <= offsets) & (offsets <= stretch.end + 1e-6)
+    return found
