@@ -4,7 +4,7 @@ import re
 import sys
 from importlib.metadata import version
 
-from benchmarks import files, libraries, methods, planar_base, solver
+from benchmarks import files, libraries, methods, planar_base, solver, straight
 from benchmarks.timing import DOCS
 
 SECTIONS = {
@@ -12,6 +12,7 @@ SECTIONS = {
     "shapes": solver.shapes,
     "scale": solver.scale,
     "threads": solver.threads,
+    "straight": straight.measure,
     "methods": methods.measure,
     "planar-base": planar_base.measure,
     "reading": files.reading,
