@@ -27,7 +27,9 @@ def city(count: int) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
     streets, houses = (np.stack([points.real, points.imag], axis=2) for points in (courses, walls))
     return (
         gpd.GeoDataFrame(geometry=shapely.linestrings(streets), crs=32632),
-        gpd.GeoDataFrame({"weight": random.lognormal(0, 0.5, count)}, geometry=shapely.polygons(houses), crs=32632),
+        gpd.GeoDataFrame(
+            {"weight": random.lognormal(0, 0.5, count)}, geometry=shapely.polygons(houses), crs=32632
+        ),
     )
 
 
@@ -48,5 +50,12 @@ def measure() -> str:
         for count in (10_000, 100_000, 1_000_000):
             yield in_new_process(_one_size, count)
 
-    header = ["streets, and buildings", "`center`", "`region`", "microseconds a street", "added bytes a street", "peak GB"]
+    header = [
+        "streets, and buildings",
+        "`center`",
+        "`region`",
+        "microseconds a street",
+        "added bytes a street",
+        "peak GB",
+    ]
     return table(header, rows())

@@ -28,7 +28,7 @@ def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
     return np.arange(len(owner)) + (first - (np.cumsum(count) - count))[owner], owner
 
 
-def least_of_each(group: Ints, value: Floats) -> Ints:
+def least_of_each(group: Ints, value: Floats | Flags) -> Ints:
     """The position of each group's least value, in the order of the groups. Of equals, the first."""
     order = np.lexsort((value, group))
     return order[np.diff(group[order], prepend=-1) != 0]

@@ -105,9 +105,9 @@ def test_ids_beside_coordinates_are_names_not_vertices(file):
 def test_doubtful_coordinates_are_pointed_out():
     with pytest.warns(ObnoxWarning, match="1 site moved more than 250 m.*'Far', by 900"):
         obnox.center(town(), layer(shapely.Point(-900, 0), name=["Far"]))
-    island = layer(*(line((i, 0), (i + 1, 0)) for i in range(30)), line((0, 9), (1, 9)))
+    island = layer(line((0, 0), (900, 0)), line((0, 90), (9, 90)))
     with pytest.warns(ObnoxWarning, match="snapped to a fragment"):
-        obnox.center(island, layer(shapely.Point(0, 8), shapely.Point(0, 0)))
+        obnox.center(island, layer(shapely.Point(0, 88), shapely.Point(0, 0)))
     with pytest.raises(ObnoxError, match="longitude first"):
         obnox.center(town(), pd.DataFrame({"lon": [37.0], "lat": [-122.0]}))
     with pytest.raises(ObnoxError, match="needs a network with coordinates"):

@@ -20,7 +20,6 @@ SPLIT = Network.from_arrays([0, 2, 3], [1, 3, 4], [1, 5, 5], n=6)
     [
         (([0, 1], [1, 2], [1, -2]), r"edge 1 \(from 1 to 2\) is -2.0"),
         (([0, 1], [1, 2], [nan, -2]), "edge 0 .* is nan"),
-        (([0], [1], [inf]), "is inf"),
         (([0], [1], ["far"]), "'far', not a number"),
         (([0], [1], [None]), "is missing"),
         (([0], [1], np.array([1j])), "not a number"),
@@ -57,8 +56,8 @@ def test_bad_arrays(arguments, message):
         ({"sites": np.array([0, 7])}, "no vertex 7"),
         ({"sites": ["1"]}, "no vertex '1', but it has 1"),
         ({"sites": [[0, 1]]}, "no vertex"),
-        ({"sites": [True, False, True]}, "no vertex True"),
-        ({"sites": np.array([True, False, True])}, "flatnonzero"),
+        ({"sites": [True, 2]}, "no vertex True"),
+        ({"sites": np.array([True, False])}, "2 values for 3 vertices"),
         ({"sites": pd.Series([1.0, 2.0])}, "to_dict"),
         ({"sites": 1}, "use a list"),
         ({"sites": "school"}, r"\['school'\]"),
@@ -155,6 +154,7 @@ def test_arrays_are_copied_and_left_writable():
     ("data", "value", "attribute"),
     [({"length": 4, "weight": 6}, 2, "length"), ({"weight": 6}, 3, "weight"), ({"time": 8}, 0.5, None)],
 )
+@pytest.mark.filterwarnings("ignore:No attribute is called")
 def test_default_lengths_are_recorded(data, value, attribute):
     found = obnox.center(nx.Graph([(0, 1, data)]))
     assert (found.value, found.length_attribute) == (value, attribute)

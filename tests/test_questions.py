@@ -12,6 +12,8 @@ from hypothesis import given
 import obnox
 from tests.cases import METHODS, cases, close, seeds
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*candidates.*taken as")
+
 ROAD = obnox.Network.from_arrays([0, 1], [1, 2], [4.0, 6.0])
 
 

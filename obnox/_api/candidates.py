@@ -17,7 +17,7 @@ from obnox._geo.meeting import touched
 from obnox._geo.shapes import needed
 from obnox._graph.stretches import Stretches
 from obnox._io.sites import SiteTable
-from obnox._network.columns import column_of, is_blank, is_collection, is_mapping, plain
+from obnox._network.columns import as_flags, column_of, is_blank, is_by_row, is_collection, is_mapping, plain
 from obnox._network.ids import positions_in_range
 from obnox._network.matching import Listed, matching
 from obnox._network.model import Model
@@ -37,7 +37,7 @@ class Plots(NamedTuple):
         return self.labels[holding[0]] if len(holding) else None
 
 
-def allowed(model: Model, candidates: Any, snap_to: Ints | None) -> tuple[Stretches, Plots | None]:
+def allowed(model: Model, candidates: Any, snap_to: Any, at: str) -> tuple[Stretches, Plots | None]:
     """Where `candidates` lets the center lie."""
     graph = model.graph
     if is_collection(candidates) and not hasattr(candidates, "__len__"):
@@ -47,8 +47,18 @@ def allowed(model: Model, candidates: Any, snap_to: Ints | None) -> tuple[Stretc
         stretches = Stretches.whole(graph, chosen_edges(model, others, "candidates") if others else None)
         return stretches.vertices(graph, _vertex_flags(model, candidates["vertex"])), None
     if not _are_places(model, candidates):
+        if (
+            at == "vertices"
+            and isinstance(candidates, list | range | np.ndarray)
+            and len(candidates)
+            and type(plain(candidates[0])) is int
+        ):
+            warn(
+                "The numbers in candidates were taken as edges, whose ends are then allowed. For vertices, pass "
+                "candidates={'vertex': [...]}."
+            )
         return Stretches.whole(graph, chosen_edges(model, candidates, "candidates")), None
-    plots = _plots(model, resolve(model, candidates, noun="candidate"), snap_to)
+    plots = _plots(model, resolve(model, candidates, noun="candidate"), snappable(model, snap_to))
     return Stretches.merged(*plots.stretches), plots
 
 
@@ -61,17 +71,17 @@ def _are_places(model: Model, given: Any) -> bool:
     if is_mapping(given) or model.source.edge_values(given) is not None or not is_collection(given):
         return False
     first = next(iter(given), None)
-    if is_point(first) or is_geometry(first) or model.source.is_vertex(first):
+    if is_point(first) or is_geometry(first) or model.source.kind_of(first) == "vertex":
         return True
     if is_layer(model, first):
         return True
     if first is None or isinstance(first, bool | np.bool_) or model.ids.names_an_edge(first):
         return False
-    numbered_edges = model.graph.m > 0 and isinstance(model.edge_id(0), int)  # then a number is one of those
-    return (
-        not (numbered_edges and isinstance(plain(first), int | float))
-        and model.ids.find_vertex(first) is not None
-    )
+    if isinstance(plain(first), int | float):
+        may_be_flags = len(given) == len(model.source.u) > 2 and all(item in {0, 1} for item in given)
+        if may_be_flags or isinstance(model.edge_id(0), int):  # where edges have numbers, a number is one
+            return False
+    return model.ids.find_vertex(first) is not None
 
 
 def _vertex_flags(model: Model, wanted: Any) -> Flags:
@@ -124,9 +134,18 @@ def _inside(model: Model, polygons: Any, names: list[Any]) -> tuple[Stretches, I
     return found, owner
 
 
+def snappable(model: Model, given: Any) -> Ints | None:
+    """The edges that `snap_to` allows, or else those that the network's reader did; None for all."""
+    if given is None and (own := model.source.facts.snap_to) is not None:
+        flags = np.asarray(model.source.edge_values(own), bool)[model.position(np.arange(model.graph.m))]
+        return np.flatnonzero(flags) if flags.any() else None
+    return None if given is None else chosen_edges(model, given, "snap_to")
+
+
 def chosen_edges(model: Model, given: Any, argument: str) -> Ints:
     """The edges that an argument names by id, by flag or by the values of attributes."""
     edges = np.unique(model.edges_at(_positions(model, given, argument)))
+    edges = edges[edges >= 0]
     if len(edges) == 0:
         raise ObnoxError(f"{argument}={show(given)} matches no edge. Check its names and values.")
     return edges
@@ -146,12 +165,13 @@ def _positions(model: Model, given: Any, argument: str) -> Ints:
     if not isinstance(given, str) and source.edge_values(given) is None:
         if not is_collection(given):
             raise ObnoxError(f"{argument} must be edges, an attribute or a mapping, not {show(given)}.")
-        given = given.tolist() if isinstance(given, np.ndarray) else list(given)
-        if (numbered := positions_in_range(model.ids.edges, given)) is not None:
-            return numbered
-        if not given or not all(isinstance(item, bool | np.bool_) for item in given):
+        items = given.tolist() if hasattr(given, "tolist") else list(given)
+        count = len(items) if is_by_row(source, items) else len(source.u)
+        if as_flags(items, count, argument, "edges") is None:
+            if (numbered := positions_in_range(model.ids.edges, items)) is not None:
+                return numbered
             return np.array(
-                [position for edge in given for position, _ in model.ids.edge_positions(edge)], np.int64
+                [position for edge in items for position, _ in model.ids.edge_positions(edge)], np.int64
             )
     flags = column_of(source, "edge", given, argument)
     return np.flatnonzero([_truth(model, position, flag, argument) for position, flag in enumerate(flags)])

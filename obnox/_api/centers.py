@@ -152,7 +152,7 @@ def edge_center(graph: Any, edge: Any, sites: Any = None, **options: Unpack[Opti
     instance = Instance(graph, sites, options)
     if instance.settings.method != "auto":
         raise ObnoxError("edge_center has one method. For another, call center with candidates=[edge].")
-    stretches = Stretches.whole(instance.model.graph, np.array([instance.model.find_edge(edge)[0]]))
+    stretches = Stretches.whole(instance.model.graph, np.array([instance.model.find_edge(edge)]))
     if instance.stretches is not None:
         stretches = stretches.intersection(instance.stretches)
     if len(stretches.edge) == 0:

@@ -4,8 +4,9 @@ import math
 from numbers import Real
 from typing import Any, Unpack
 
+from obnox._api.candidates import snappable
 from obnox._api.instance import Instance, Options, with_its_lengths
-from obnox._api.points import is_point, locate
+from obnox._api.points import is_point, locate, offset_range
 from obnox._api.sites import resolve
 from obnox._costs.cost import TOLERANCE, Location
 from obnox._costs.placing import place
@@ -33,20 +34,19 @@ def cost(graph: Any, point: Any, sites: Any = None, **options: Unpack[Options]) 
     if isinstance(point, Center):
         options = {"distance": point.distance, **with_its_lengths(graph, point, options)}
     instance = Instance(graph, sites, options)
-    value = instance.cost.at(_location(instance, point))
+    value = instance.cost.at(_location(instance.model, point, options.get("snap_to")))
     if value == math.inf and instance.settings.unreachable == "raise":
         raise ObnoxError(f"No site reaches {show(point)}. Pass unreachable='ignore' to get inf for its cost.")
     return value
 
 
-def _location(instance: Instance, given: Any) -> Location:
-    model = instance.model
+def _location(model: Model, given: Any, snap_to: Any) -> Location:
     if not is_geometry(given):
-        return locate(model, given) if is_point(given) else model.ids.vertex(given)
+        return locate(model, given) if is_point(given) else int(model.ids.vertex_positions([given])[0])
     found = resolve(model, given, noun="point")
     if len(found) != 1 or found.drawn[0].geom_type != "Point":
         raise ObnoxError(f"A cost is that of one point, not of {show(given)}.")
-    placed = place(model, found.drawn, found.crs, found.drawn_labels, instance.settings.snap_to, "point")
+    placed = place(model, found.drawn, found.crs, found.drawn_labels, snappable(model, snap_to), "point")
     return int(placed.stretches.edge[0]), float(placed.stretches.start[0])
 
 
@@ -68,7 +68,7 @@ def verify(graph: Any, center: Any, sites: Any = None, **options: Unpack[Options
     stretches = instance.open_stretches()
     if not _lies_on(instance.model, stretches, center):
         return False
-    value = instance.cost.at(_location(instance, center))
+    value = instance.cost.at(_location(instance.model, center, options.get("snap_to")))
     if value == math.inf or not math.isclose(getattr(center, "value", value), value, rel_tol=TOLERANCE):
         return False
     return not instance.cost.exceeds(value * (1 + TOLERANCE), stretches)
@@ -79,9 +79,9 @@ def _lies_on(model: Model, stretches: Stretches | None, point: Any) -> bool:
     graph = model.graph
     if not is_point(point):
         return stretches is None or bool(stretches.ending_at(graph, model.ids.vertex(point)).any())
-    edge, _ = model.find_edge(point.edge)
+    edge, own = model.find_edge(point.edge), offset_range(model, point)
     length = graph.length[edge]
-    if isinstance(point.offset, Real) and not 0 <= float(point.offset) <= length * (1 + TOLERANCE):
+    if isinstance(point.offset, Real) and not 0 <= float(point.offset) <= own * (1 + TOLERANCE):
         return False
     _, offset = locate(model, point)
     if isinstance(point, Center):

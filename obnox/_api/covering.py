@@ -111,4 +111,4 @@ def region(graph: Any, sites: Any = None, *, at_least: float, **options: Unpack[
         eligible = instance.stretches or Stretches.whole(instance.model.graph)
         unreached = eligible.take(~np.isin(eligible.edge, finite.edge))
     extent = Extent(instance.model, cost.at_least(time, finite), unreached)
-    return Region(extent, time, instance.distance, cost.unit, cost.peaks)
+    return Region(extent, time, instance.distance, cost.unit, cost.peaks, instance.credit)

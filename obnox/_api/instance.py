@@ -7,7 +7,8 @@ from typing import Any, TypedDict
 
 import numpy as np
 
-from obnox._api.candidates import Plots, allowed, chosen_edges
+from obnox._api.candidates import Plots, allowed, snappable
+from obnox._api.layers import credit_for
 from obnox._api.network import Network, model_of
 from obnox._api.points import has_its_lengths
 from obnox._api.reading import read
@@ -114,13 +115,22 @@ class Instance:
             options = {"distance": about.distance, **with_its_lengths(graph, about, options)}
         self.settings = _settings(options)
         self.distance = one_of(options.get("distance", "network"), "distance", DISTANCES)
-        self.model = as_model(graph, options.get("length"), options.get("directed"))
+        directed = options.get("directed") or (
+            False if self.distance == "straight" else options.get("directed")
+        )
+        self.model = as_model(graph, options.get("length"), directed)
         if isinstance(about, Center | Region):
             _check_lengths(self.model, about)
-        if (snap_to := options.get("snap_to")) is not None:
-            self.settings = replace(self.settings, snap_to=chosen_edges(self.model, snap_to, "snap_to"))
+        snap_to = options.get("snap_to")
+        if snap_to is not None or self.distance != "straight":
+            self.settings = replace(self.settings, snap_to=snappable(self.model, snap_to))
         self.sites = resolve(self.model, sites, options.get("site_weight"))
         self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
+        self.credit = credit_for(
+            self.model,
+            self.sites,
+            [options.get(name) for name in ("candidates", "within", "avoid", "setback")],
+        )
         self._plots: Plots | None = None
         self.stretches = self._eligible(options)
         self.cost.check(has_plots=self._plots is not None)
@@ -133,7 +143,7 @@ class Instance:
             return None
         stretches = Stretches.whole(graph)
         if candidates is not None:
-            stretches, self._plots = allowed(self.model, candidates, self.settings.snap_to)
+            stretches, self._plots = allowed(self.model, candidates, options.get("snap_to"), at)
         stretches = narrowed(self.model, stretches, *rules)
         stretches = stretches.vertices(graph) if at == "vertices" else stretches
         if len(stretches.edge) == 0:
@@ -195,5 +205,6 @@ class Instance:
             edge_length=float(model.graph.length[spot.edge]),
             street=street_name(attributes),
             attributes=attributes,
+            credit=self.credit,
             candidate=self._plots and self._plots.label_at(model, spot.edge, spot.offset),
         )

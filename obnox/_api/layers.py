@@ -2,18 +2,23 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from obnox._arrays import Floats
+from obnox._costs.placing import ELSEWHERE_METRES
+from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, figure, require, show, warn
 from obnox._geo.figures import Geometries, brought_to, gap_between, is_geometry
 from obnox._geo.shapes import needed
+from obnox._io.osm.extract import CREDIT
+from obnox._io.osm.features import PREFIX
 from obnox._io.sites import Layer, SiteTable, is_table, table_of
+from obnox._io.sniffing import format_by_name
 from obnox._network.model import Model
 
-_ELSEWHERE_METRES = 100_000.0  # no planner's layer lies wholly this far from their streets
 _ELSEWHERE_SIZES = 100.0  # the same in diameters of the network, where the unit is not known
 
 
@@ -21,17 +26,24 @@ def is_layer(model: Model, given: Any) -> bool:
     """Whether something is a layer. Text is a path if it ends like one and names no vertex."""
     if isinstance(given, str):
         ending = os.path.splitext(given)[1]
-        return ending[1:2].isalpha() and model.ids.find_vertex(given) is None
+        return (ending[1:2].isalpha() or given.startswith(PREFIX)) and model.ids.find_vertex(given) is None
     return isinstance(given, Layer | SiteTable) or is_table(given)
 
 
-def as_table(given: Any, noun: str) -> SiteTable | None:
+def as_table(model: Model, given: Any, noun: str) -> SiteTable | None:
     """A file or data frame as read, with or without a `Layer` around it; None for anything else."""
     layer = given if isinstance(given, Layer) else Layer(given)
     if noun != "site" and (layer.weight is not None or layer.importance is not None):
         raise ObnoxError(
             f"Only sites have a weight or an importance, and this layer holds {noun}s. Leave it out."
         )
+    if isinstance(layer.source, str) and layer.source.startswith(PREFIX):
+        if (extract := model.source.facts.extract) is None:
+            raise ObnoxError(
+                f"{layer.source} picks features from the network's own OpenStreetMap file, and this network is not "
+                f"from one. Name the file: obnox.Layer(path, layer={layer.source.removeprefix(PREFIX)!r}) (--in-layer)."
+            )
+        layer = replace(layer, source=extract, layer=layer.source.removeprefix(PREFIX))
     if is_table(layer.source):
         return table_of(layer, noun)
     columns = (layer.layer, layer.where, layer.names, layer.crs)
@@ -69,7 +81,7 @@ def drawn_of(model: Model, table: SiteTable, noun: str) -> Geometries:
     if len(xy) and model.graph.m:
         system = shapes.crs or table.crs
         gap, size = gap_between(shapes, drawn, system)
-        if gap > max(size, _ELSEWHERE_METRES if system else _ELSEWHERE_SIZES * size):
+        if gap > max(size, ELSEWHERE_METRES if system else _ELSEWHERE_SIZES * size):
             far = f"{figure(round(gap / 1000))} km" if system else f"{figure(gap)} map units"
             message = (
                 f"{table.origin}: even the nearest {noun} is about {far} from the network. Check that longitude "
@@ -79,3 +91,15 @@ def drawn_of(model: Model, table: SiteTable, noun: str) -> Geometries:
                 raise ObnoxError(message)
             warn(message)
     return drawn
+
+
+def credit_for(model: Model, sites: Sites, rules: Any) -> str | None:
+    """OpenStreetMap's, if the network, the sites or a layer among some rules come from an extract."""
+
+    def is_extract(given: Any) -> bool:
+        if isinstance(given, list | tuple):
+            return any(is_extract(item) for item in given if isinstance(item, Layer | list | tuple))
+        source = getattr(given, "source", None)
+        return isinstance(source, str | os.PathLike) and format_by_name(source) == "osm"
+
+    return CREDIT if model.source.facts.extract or is_extract(rules) else sites.credit

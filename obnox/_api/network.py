@@ -8,11 +8,14 @@ from numpy.typing import ArrayLike
 
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show
+from obnox._geo.crs import crs_text
 from obnox._graph.graph import MAX_SIZE
 from obnox._graph.source import Table
-from obnox._io.formats import read_frame
+from obnox._io.formats import read_data_frame
+from obnox._io.request import Request
+from obnox._io.rows import is_frame
 from obnox._network.columns import column_of, is_blank, plain, whole_number
-from obnox._network.model import Model
+from obnox._network.model import Model, check_undirected
 from obnox.backends._registry import source_of
 
 
@@ -56,12 +59,24 @@ class Network:
         table = Table(n, tails, heads)
         table.edge_columns = {"length": column_of(table, "edge", length, "length")}
         network = network_of(Model(table, "length", None))
-        table.edge_columns = {"length": network.length}  # ours, not the caller's to change
+        table.edge_columns = {"length": network._model.own_lengths}  # ours, not the caller's to change
         return network
 
     @classmethod
-    def from_graph(cls, graph: Any, length: Any = None, *, directed: bool | None = None) -> "Network":
-        """Convert an igraph, graph-tool or NetworkX graph, or a SciPy sparse matrix.
+    def from_graph(
+        cls,
+        graph: Any,
+        length: Any = None,
+        *,
+        directed: bool | None = None,
+        ends: tuple[str, str] | None = None,
+        arcs: bool = False,
+        crs: Any = None,
+        tolerance: float | None = None,
+        speed: str | None = None,
+        speed_unit: str | None = None,
+    ) -> "Network":
+        """Convert a library's graph, a SciPy sparse matrix, a GeoDataFrame of lines or a DataFrame of edges.
 
         Parameters
         ----------
@@ -71,23 +86,34 @@ class Network:
         directed
             A directed graph is read as undirected, with a warning if it has one-way arcs. False
             says that this is intended.
+        ends, arcs, crs, tolerance, speed, speed_unit
+            For data frames only, as for `obnox.read`.
 
         Notes
         -----
         Edges and lengths are copied. Other attributes are read from `graph` when a call names them.
         """
         check_undirected(directed)
+        if is_frame(graph):
+            request = Request(
+                f"The {type(graph).__name__}", length, crs_text(crs), ends=ends, arcs=arcs,
+                directed=directed, tolerance=tolerance, speed=speed, speed_unit=speed_unit,
+            )  # fmt: skip
+            return network_of(read_data_frame(graph, request))
+        if arcs or any(option is not None for option in (ends, crs, tolerance, speed, speed_unit)):
+            raise ObnoxError(
+                "ends=, arcs=, crs=, tolerance= and speed= are for data frames. A graph states its coordinate "
+                "system in its attribute 'crs'."
+            )
         if isinstance(graph, Network):
             if length is None or (isinstance(length, str) and length == graph.length_attribute):
                 return graph
             return network_of(Model(graph._model.source, length, False))
-        if hasattr(graph, "geom_type") and hasattr(graph, "columns"):
-            return network_of(read_frame(graph, length))
         source = source_of(graph)
         if source is None:
             raise ObnoxError(
                 f"obnox knows no graphs of the type {type(graph).__name__}. Pass an igraph, graph-tool or "
-                "NetworkX graph, a SciPy sparse matrix, or a Network from Network.from_arrays or obnox.read."
+                "NetworkX graph, a SciPy sparse matrix, a data frame, a path or a Network."
             )
         return network_of(Model(source, length, directed))
 
@@ -98,7 +124,7 @@ class Network:
 
     @property
     def m(self) -> int:
-        """The number of edges. Two opposite arcs count as one."""
+        """The number of edges. Arcs or rows that are one street count once, and closed roads not at all."""
         return self._model.graph.m
 
     @property
@@ -109,7 +135,7 @@ class Network:
 
     @property
     def edges(self) -> Sequence[Hashable]:
-        """The edge ids. Of two opposite arcs, the first stands for both."""
+        """The edge ids. Of several that are one street, the shortest or else the first stands for all."""
         ids = self._model.ids.edges
         if isinstance(ids, range) and self._model.merging is None:
             return ids
@@ -146,12 +172,6 @@ def network_of(model: Model) -> Network:
 def model_of(network: Network) -> Model:
     """The model behind a handle."""
     return network._model
-
-
-def check_undirected(directed: bool | None) -> None:
-    """Refuse a request for directed distances."""
-    if directed:
-        raise ObnoxError("obnox has no directed distances. Leave `directed` out, or pass directed=False.")
 
 
 def _vertex_numbers(given: ArrayLike, argument: str) -> Ints:

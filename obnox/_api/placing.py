@@ -2,21 +2,23 @@
 
 import os
 from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from obnox._api.candidates import chosen_edges
+from obnox._api.candidates import snappable
 from obnox._api.instance import as_model, with_its_lengths
 from obnox._api.layers import as_table, drawn_of, table_of_shapes
 from obnox._api.network import Network, network_of
-from obnox._api.points import is_point, locate
+from obnox._api.points import is_point, locate, snapped_point
 from obnox._costs.placing import place
 from obnox._errors import ObnoxError, show
 from obnox._geo.polylines import Polylines, like
 from obnox._graph.source import Insertion
 from obnox._graph.stretches import Stretches
 from obnox._network.columns import is_collection
+from obnox._network.lengths import adds_up
 from obnox._network.model import Model
 from obnox._results.points import Center, Point, Snap
 
@@ -30,17 +32,19 @@ def snap(
     `sites` is a layer or shapely's geometries. Of a shape that touches streets, one such point is given.
     """
     model = as_model(graph, length, directed)
-    table = as_table(sites, "site") or table_of_shapes(list(sites) if is_collection(sites) else [sites])
+    table = as_table(model, sites, "site") or table_of_shapes(
+        list(sites) if is_collection(sites) else [sites]
+    )
     if not table.labels:
         return []
-    allowed = None if snap_to is None else chosen_edges(model, snap_to, "snap_to")
+    allowed = snappable(model, snap_to)
     stretches, owner, moved, _ = place(
         model, drawn_of(model, table, "site"), table.crs, table.labels, allowed
     )
     edges, offsets, _ = stretches.take(np.unique(owner, return_index=True)[1])
     rows = zip(table.labels, edges.tolist(), offsets.tolist(), moved.tolist(), strict=True)
     return [
-        Snap(label, Point(model.edge_id(edge), offset), distance) for label, edge, offset, distance in rows
+        Snap(label, snapped_point(model, edge, offset), distance) for label, edge, offset, distance in rows
     ]
 
 
@@ -49,8 +53,8 @@ def insert_center(
 ) -> tuple[Any, Hashable]:
     """Copy a graph, in its own library, with a `Center` or `Point` as a vertex. Returns both.
 
-    The halves of the cut edge keep its attributes, but for their lengths and geometry, and both arcs
-    of a two-way street are cut. If the point is a vertex already, nothing is added.
+    The halves of the cut edge keep its attributes, but share its geometry and whatever is called like
+    a length, time or cost. Both arcs of a two-way street are cut. If the point is a vertex already, nothing is added.
 
     Parameters
     ----------
@@ -75,14 +79,13 @@ def insert_center(
     model = as_model(graph, length, False)
     source, attribute = model.source, model.length_attribute or "length"
     edge, offset = locate(model, center)
-    lengths = model.graph.length[model.edges_at(np.arange(len(source.u)))]
 
     insertion = None
     if 0 < offset < model.graph.length[edge]:
         if model.ids.find_vertex(name) is not None:
             raise ObnoxError(f"The graph already has a vertex {show(name)}. Choose another with name=.")
         insertion = Insertion(name, _coordinates(model, edge, offset), _cuts(model, edge, offset, attribute))
-    copy, vertex = source.copy(attribute, lengths, insertion)
+    copy, vertex = source.copy(attribute, model.own_lengths, insertion)
     if insertion is None:
         vertex = model.ids.vertex_id((model.graph.u if offset == 0 else model.graph.v)[edge])
     if isinstance(graph, Network | str | os.PathLike):
@@ -108,10 +111,25 @@ def _cuts(model: Model, edge: int, offset: float, attribute: str) -> list[tuple[
     cuts = []
     for position in np.flatnonzero(model.edges_at(np.arange(len(model.source.u))) == edge).tolist():
         direction = -1 if model.runs_against(position) else 1
-        changes: list[dict[str, Any]] = [{attribute: size} for size in (halves.end - halves.start).tolist()]
+        amounts = {**_amounts(model, position), attribute: float(model.own_lengths[position])}
+        length = float(model.graph.length[edge])
+        changes: list[dict[str, Any]] = [
+            {name: size if whole == length else whole * size / length for name, whole in amounts.items()}
+            for size in (offset, length - offset)
+        ]
         if model.shapes and geometries is not None and len(Polylines.of([geometries[position]]).xy):
             for change, line in zip(changes, model.shapes.cut(halves).each(), strict=True):
                 change["geometry"] = like(geometries[position], line[::direction])
         first, second = changes[::direction]
         cuts.append((position, first, second))
     return cuts
+
+
+def _amounts(model: Model, position: int) -> dict[str, float]:
+    """An edge's other distances, times and costs, which its halves must share too."""
+    amounts = {}
+    for name, value in model.source.edge_record(position).items():
+        if adds_up(name) and not isinstance(value, bool):
+            with suppress(TypeError, ValueError):
+                amounts[name] = float(value)
+    return amounts

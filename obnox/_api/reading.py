@@ -3,12 +3,12 @@
 import os
 from typing import Any
 
-from obnox._api.network import Network, check_undirected, network_of
+from obnox._api.network import Network, network_of
 from obnox._errors import ObnoxError, show
-from obnox._geo.crs import WGS84, crs_text, parsed
+from obnox._geo.crs import crs_text
+from obnox._io.compression import StrPath
 from obnox._io.formats import read_file
 from obnox._io.request import Request
-from obnox._io.text import StrPath
 
 
 def read(
@@ -24,6 +24,10 @@ def read(
     directed: bool | None = None,
     encoding: str | None = None,
     decimal: str | None = None,
+    tolerance: float | None = None,
+    profile: str | None = None,
+    speed: str | None = None,
+    speed_unit: str | None = None,
 ) -> Network:
     """Read a network from a file, compressed or not. docs/files.md describes each format.
 
@@ -32,15 +36,17 @@ def read(
     length
         The column or attribute of edge lengths. A line layer is measured in metres unless one is named.
     format
-        ``table``, ``dimacs``, ``tntp``, ``graphml``, ``gml``, ``gt`` or ``layer``; by default from the name.
+        ``table``, ``dimacs``, ``tntp``, ``graphml``, ``gml``, ``gt``, ``layer`` or ``osm``; by default
+        from the content or the name.
     nodes
         A file of vertex coordinates. A DIMACS ``.co`` or TNTP ``_node`` file beside `path` is found.
     crs
         The coordinate system, where the file states none or a wrong one.
     layer
-        Which layer of a GeoPackage.
+        Which layer of a GeoPackage, or sheet of a workbook.
     ends
-        The names of a table's two columns of vertices, if they are unusual.
+        The names of a table's two columns of vertices, if they are unusual. Of a line layer, the
+        columns of its own vertex ids, which then say how the lines join.
     arcs
         A table lists a two-way street once in each direction: merge such rows.
     directed
@@ -49,14 +55,19 @@ def read(
         The code page of a file that is not Unicode.
     decimal
         ``","`` or ``"."``, where a table's numbers leave that open.
+    tolerance
+        The ends of lines join across gaps of so many metres: 0.01 by default, and 0 for equal points only.
+    profile
+        Which streets of an OpenStreetMap extract: ``driving`` (the default), ``driving+service``,
+        ``walking`` or ``cycling``.
+    speed, speed_unit
+        A column of speeds, in ``km/h``, ``mph`` or ``m/s``. It adds the attribute ``travel_time``, in
+        seconds, which is then the length unless another is named.
     """
     if not isinstance(path, str | os.PathLike):
         raise ObnoxError(f"read needs a file's path, not {show(path)}. For a graph, use Network.from_graph.")
-    if ends is not None and (isinstance(ends, str) or len(ends) != 2):
-        raise ObnoxError(f"ends must be the names of two columns, not {show(ends)}.")
-    check_undirected(directed)
-    system = crs_text(crs)
-    if system not in {None, WGS84}:
-        parsed(system)
-    request = Request(os.fspath(path), length, system, layer, ends, arcs, encoding, decimal)
-    return network_of(read_file(request, format, nodes, directed))
+    request = Request(
+        os.fspath(path), length, crs_text(crs), layer, ends, arcs, encoding, decimal,
+        directed, tolerance, profile, speed, speed_unit,
+    )  # fmt: skip
+    return network_of(read_file(request, format, None if nodes is None else os.fspath(nodes)))

@@ -61,7 +61,7 @@ def _areas(model: Model, given: Any, argument: str) -> Iterator[Stretches]:
             theirs, stretches, unreached = extent_of(item)
             own = transferred(stretches if inside else stretches.union(unreached), theirs, model, argument)
             yield own if inside else own.rest(model.graph)
-        elif (table := as_table(item, "area")) is not None:
+        elif (table := as_table(model, item, "area")) is not None:
             polygons.append(_polygons(drawn_of(model, table, "area"), table.where, argument))
         elif is_geometry(shape := item.source if isinstance(item, Layer) else item):
             shapes.append(shape)

@@ -16,7 +16,7 @@ from obnox._costs.sites import Sites, lightest
 from obnox._errors import ObnoxError, show
 from obnox._geo.figures import is_geometry
 from obnox._io.sites import Layer, SiteTable, common_weight, is_table
-from obnox._network.columns import check_weights, is_collection, is_mapping, numbers
+from obnox._network.columns import as_flags, check_weights, is_collection, is_mapping, numbers
 from obnox._network.model import Model
 
 
@@ -42,7 +42,7 @@ class _Resolver:
             raise ObnoxError(
                 f"sites={sites!r} is neither a file's name nor a collection. For one site, write [{sites!r}]."
             )
-        if (table := as_table(sites, self._noun)) is not None:
+        if (table := as_table(self._model, sites, self._noun)) is not None:
             if prefix and not table.named and table.vertices is None:
                 table = replace(table, labels=[f"{prefix} {label}" for label in table.labels])
             return self._from_table(table)
@@ -50,13 +50,40 @@ class _Resolver:
             return self._weighed(sites.source, common_weight(sites), prefix)
         if sites is None:
             return self._all_vertices()
+        if (
+            not is_geometry(sites)
+            and not is_mapping(sites)
+            and self._model.source.vertex_values(sites) is None
+        ):
+            sites = _listed(sites)
+        if (flagged := self._flagged(sites)) is not None:
+            return self._at_vertices(flagged, None)
         if not is_mapping(sites):
-            return self._from_items([sites] if is_geometry(sites) else _listed(sites), None)
+            return self._from_items([sites] if is_geometry(sites) else _items(sites), None)
         self._check_one_source_of_weights()
         keys = list(sites)
         weights = numbers(list(sites.values()), "weight", lambda i: f"site {show(keys[i])}")
         check_weights(weights, lambda i: f"site {show(keys[i])}")
         return self._from_items(keys, weights)
+
+    def _flagged(self, given: Any) -> Ints | None:
+        """The vertices, if the sites are one flag a vertex in a sequence, a mapping or a property map."""
+        model = self._model
+        if is_geometry(given):
+            return None
+        if (values := model.source.vertex_values(given)) is not None:
+            if not np.isin(values, (0, 1)).all():
+                raise ObnoxError("sites is a property map, but not of flags. Pass weights as site_weight=.")
+            return np.flatnonzero(values)
+        values = list(given.values()) if is_mapping(given) else _items(given)
+        count = -1 if is_mapping(given) else model.graph.n
+        if as_flags(values, count, "sites", "vertices") is None:
+            if getattr(getattr(given, "dtype", None), "kind", None) == "f" and hasattr(given, "to_dict"):
+                raise ObnoxError(
+                    "sites is a Series of floats. Pass series.to_dict() for weights, or integer vertices."
+                )
+            return None
+        return np.flatnonzero(vertex_column(model, given, "sites", "flag", 0))
 
     def _weighed(self, sites: Any, weight: float | None, prefix: str | None) -> Sites:
         """Some sites, with one weight for all if there is one."""
@@ -157,18 +184,19 @@ class _Resolver:
         kept = np.flatnonzero(weights < math.inf)
         labels = table.labels if len(kept) == len(weights) else [table.labels[i] for i in kept]
         drawn = drawn_of(self._model, table, self._noun)[kept]
-        return Sites(drawn=drawn, drawn_weights=weights[kept], drawn_labels=labels, crs=table.crs)
+        return Sites(
+            drawn=drawn, drawn_weights=weights[kept], drawn_labels=labels, crs=table.crs, credit=table.credit
+        )
 
 
 def vertices_of(model: Model, table: SiteTable) -> Ints:
     """The vertices that a table's rows name."""
-    ids, positions = model.ids, []
+    ids, vertices = model.ids, []
     for row, vertex in enumerate(table.vertices or ()):
-        position = ids.find_vertex_by_text(vertex) if isinstance(vertex, str) else ids.find_vertex(vertex)
-        if position is None:
+        vertices.append(ids.spelling_of(vertex) if isinstance(vertex, str) else vertex)
+        if ids.find_vertex(vertices[-1]) is None:
             raise ObnoxError(f"{table.where(row)}: {ids.unknown_vertex(vertex)}")
-        positions.append(position)
-    return np.array(positions, np.int64)
+    return ids.vertex_positions(vertices)
 
 
 def _prefix(given: Any, position: int) -> str:
@@ -182,13 +210,12 @@ def _listed(sites: Any) -> Any:
         raise ObnoxError(
             f"sites must be a collection of vertices, not {show(sites)}. For one site, use a list."
         )
-    kind = getattr(getattr(sites, "dtype", None), "kind", None)
-    if kind == "b":
-        raise ObnoxError(
-            "sites holds true and false. Pass the vertices, for instance numpy.flatnonzero(mask)."
-        )
-    if kind == "f" and hasattr(sites, "to_dict"):
-        raise ObnoxError(
-            "sites is a Series of floats. Pass series.to_dict() for weights, or integer vertices."
-        )
-    return sites if isinstance(sites, np.ndarray) and sites.ndim == 1 else list(sites)
+    return sites if hasattr(sites, "__len__") else list(sites)
+
+
+def _items(sites: Any) -> Any:
+    return (
+        sites
+        if isinstance(sites, list) or (isinstance(sites, np.ndarray) and sites.ndim == 1)
+        else list(sites)
+    )

@@ -21,7 +21,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         terminal.say(f"obnox: error: {error}")
         return 2
     except MemoryError:
-        terminal.say("obnox: error: Out of memory. Use --method auto, or a machine with more.")
+        frugal = getattr(arguments, "method", "auto") == "auto"
+        way_out = "a smaller network" if frugal else "--method auto"
+        terminal.say(f"obnox: error: Out of memory. Use {way_out}, or a machine with more.")
         return 2
     except KeyboardInterrupt:
         return 130

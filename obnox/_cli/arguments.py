@@ -1,51 +1,37 @@
 """The command line's flags and help."""
 
 import argparse
+from collections.abc import Callable
 from typing import Any
 
 from obnox import __version__
 from obnox._api.instance import DISTANCES
 from obnox._cli.layer_flags import Detail, NamesLayer, Once
 from obnox._io.formats import FORMATS
+from obnox._io.osm.profiles import PROFILES
+from obnox._io.speeds import METRES_A_SECOND
 from obnox._methods import METHODS
 
 _WEIGHTS = (
     "The cost of a point is the least weight x distance over the sites. A LARGER weight makes a site "
     "matter LESS: a school that needs twice the distance has weight 0.5."
 )
+_OUT = ".geojson, .gpkg, .parquet, .csv or .xlsx"
 _ANY_LAYER = ("--sites", "--candidates", "--within", "--avoid", "--setback", "--beyond", "--near")
-_DETAILS = (
-    ("--in-layer", "layer", "NAME", _ANY_LAYER, "which layer of a GeoPackage"),
-    (
-        "--where",
-        "where",
-        "NAME=VALUES",
-        _ANY_LAYER,
-        "only the rows with one of these values; != for all others",
-    ),
-    ("--weight", "weight", "W", ("--sites",), "a number or a column; LARGER makes a site matter LESS"),
-    (
-        "--importance",
-        "importance",
-        "I",
-        ("--sites",),
-        "a number or a column, such as population; larger matters MORE",
-    ),
+_DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, help
+    ("--in-layer", "layer", "NAME", _ANY_LAYER, "which layer of a GeoPackage, or sheet of a workbook"),
+    ("--where", "where", "NAME=VALUES", _ANY_LAYER, "only the rows with one of these values; != for all others"),
+    ("--weight", "weight", "W", ["--sites"], "a number or a column; LARGER makes a site matter LESS"),
+    ("--importance", "importance", "I", ["--sites"], "the same for population and the like; larger matters MORE"),
     ("--names", "names", "COLUMN", _ANY_LAYER, "the column of names"),
     ("--in-crs", "crs", "CRS", _ANY_LAYER, "its coordinate system, if it states none"),
-    (
-        "--by",
-        "by",
-        "LENGTH",
-        ("--beyond", "--near"),
-        "the lengths that D is in, such as minutes (default: --length)",
-    ),
-)
+    ("--by", "by", "LENGTH", ["--beyond", "--near"], "the lengths that D is in, such as minutes"),
+)  # fmt: skip
+
+# These were unambiguous when they were released, and other flags have since begun the same way.
 _ABBREVIATIONS = {
-    "--w": "--within",
-    "--d": "--decimal",
-    "--n": "--nodes",
-}  # released before other flags began so
+    "--b": "--backend", "--d": "--decimal", "--n": "--nodes", "--p": "--plot", "--se": "--seed", "--w": "--within",
+}  # fmt: skip
 
 
 def parser() -> argparse.ArgumentParser:
@@ -74,7 +60,7 @@ def parser() -> argparse.ArgumentParser:
         )
     for command in (solve, shortlist, region):
         command.add_argument("--backend", default="auto", metavar="B", help="see `obnox backends`")
-        command.add_argument("--out", metavar="FILE", help="save the result: .geojson, .gpkg or .csv")
+        command.add_argument("--out", metavar="FILE", help=f"save the result: {_OUT}")
         command.add_argument(
             "--plot", metavar="FILE", help="draw it: .png, .pdf, .svg, or .html for an interactive map"
         )
@@ -97,7 +83,6 @@ def parser() -> argparse.ArgumentParser:
     )
     for command in (solve, shortlist, compare):
         command.add_argument("--seed", type=int, default=0, metavar="N", help="for the randomized methods")
-        _keep_abbreviation(command, "--se", "--seed")
         command.add_argument(
             "--memory-limit",
             type=float,
@@ -106,30 +91,48 @@ def parser() -> argparse.ArgumentParser:
         )
 
     for command in (solve, shortlist, region, compare):
-        _keep_abbreviation(command, "--b", "--backend")
+        known = (
+            command._option_string_actions
+        )  # argparse has no public way to add a name that stays out of the help
+        known.update({short: known[flag] for short, flag in _ABBREVIATIONS.items() if flag in known})
+
+    inspect = _on_a_network(
+        commands, "inspect", "Say what was read from a network's file, and what looks amiss."
+    )
+    inspect.add_argument(
+        "--out", metavar="FILE", help=f"save the places of joins, near misses and so on: {_OUT}"
+    )
+    _reading(inspect)
 
     backends = commands.add_parser("backends", help="List the backends and what each supplies.")
     backends.add_argument("--json", action="store_true", help="print one JSON object")
     return top
 
 
-def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
-    """A command that takes a network, sites and constraints."""
-    command = commands.add_parser(
-        name, help=summary, description=f"{summary} {_WEIGHTS}", usage="%(prog)s NETWORK [options]"
+def _on_a_network(commands: Any, name: str, summary: str, more: str = "") -> argparse.ArgumentParser:
+    command: argparse.ArgumentParser = commands.add_parser(
+        name, help=summary, description=f"{summary} {more}", usage="%(prog)s NETWORK [options]"
     )
+    command.register("action", None, Once)
     command.add_argument(
         "network",
         metavar="NETWORK",
-        help="a table with the columns source,target,length; DIMACS, TNTP, GraphML, GML, .gt; or a line layer",
+        help="an OpenStreetMap extract, a line layer, a table of source,target,length, or a graph file",
     )
-    command.register("action", None, Once)
+    command.add_argument("--length", metavar="NAME", help="the column or attribute of edge lengths")
+    command.add_argument("--json", action="store_true", help="print one JSON object")
+    return command
+
+
+def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser:
+    """A command that takes a network, sites and constraints."""
+    command = _on_a_network(commands, name, summary, _WEIGHTS)
     layer: dict[str, Any] = {"action": NamesLayer, "default": []}
     command.add_argument(
         "--sites",
         metavar="LAYER",
-        help="points, lines or polygons; a table of vertex[,weight] or lon,lat[,weight]; or vertices like "
-        "3,17,40 (may be repeated; default: every vertex)",
+        help="points, lines or polygons; osm:KEY or osm:KEY=VALUE,VALUE; a table of vertex[,weight] or "
+        "lon,lat[,weight]; or vertices like 3,17,40 (may be repeated; default: every vertex)",
         **layer,
     )
     command.add_argument(
@@ -139,14 +142,12 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
         help="along the streets (default), or in a straight line, as for noise and smell",
     )
     command.add_argument("--site-weight", metavar="NAME", help="the vertex attribute that holds the weights")
-    command.add_argument("--length", metavar="NAME", help="the column or attribute of edge lengths")
     command.add_argument(
         "--unreachable",
         choices=("raise", "ignore"),
         default="raise",
         help="about edges that no site reaches (default: raise)",
     )
-    command.add_argument("--json", action="store_true", help="print one JSON object")
 
     where = command.add_argument_group("where the point may lie (each may be repeated)").add_argument
     where(
@@ -185,18 +186,9 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
             help=meaning,
         )
 
-    files = command.add_argument_group("reading the files").add_argument
-    files(
-        "--format", choices=FORMATS, metavar="F", help=f"{', '.join(FORMATS)} (default: by the file's name)"
-    )
-    files("--nodes", metavar="FILE", help="vertex coordinates: a table of vertex,x,y, DIMACS .co or TNTP")
-    files("--crs", help="the network's coordinate system, such as EPSG:4326")
-    files("--sites-crs", metavar="CRS", help="that of the sites' x,y (default: the network's)")
-    files("--layer", metavar="NAME", help="the network's layer in a GeoPackage")
-    files("--sites-layer", metavar="NAME", help="the sites' layer")
-    files(
-        "--ends", nargs=2, metavar=("FROM", "TO"), help="the columns of vertices, if their names are unusual"
-    )
+    files = _reading(command)
+    files("--sites-crs", metavar="CRS", help="--in-crs for all sites")
+    files("--sites-layer", metavar="NAME", help="--in-layer for all sites")
     files(
         "--snap-to",
         action="append",
@@ -204,15 +196,42 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
         metavar="WHICH",
         help="the edges that sites may be put on, named as for --candidates",
     )
+    return command
+
+
+def _reading(command: argparse.ArgumentParser) -> Callable[..., object]:
+    """Add the flags of `obnox.read`. Returns the way to add more to their group."""
+    files = command.add_argument_group("reading the files").add_argument
+    files(
+        "--format", choices=FORMATS, metavar="F", help=f"{', '.join(FORMATS)} (default: by content or name)"
+    )
+    files(
+        "--profile",
+        choices=PROFILES,
+        metavar="P",
+        help=f"of an extract: {', '.join(PROFILES)} (default: driving)",
+    )
+    files("--nodes", metavar="FILE", help="vertex coordinates: a table of vertex,x,y, DIMACS .co or TNTP")
+    files("--crs", help="the network's coordinate system, such as EPSG:4326")
+    files("--layer", metavar="NAME", help="the network's layer in a GeoPackage, or sheet in a workbook")
+    files(
+        "--ends",
+        nargs=2,
+        metavar=("FROM", "TO"),
+        help="the columns of vertices: unusual ones, or a layer's own",
+    )
+    files(
+        "--tolerance",
+        type=float,
+        metavar="METRES",
+        help="the widest gap that lines join across (default: 0.01)",
+    )
+    files(
+        "--speed", metavar="NAME", help="a column of speeds, which makes the lengths seconds of travel_time"
+    )
+    files("--speed-unit", choices=METRES_A_SECOND, metavar="UNIT", help=", ".join(METRES_A_SECOND))
     files("--arcs", action="store_true", help="the table lists two-way streets once in each direction")
     files("--undirected", action="store_true", help="read one-way arcs as two-way without a note")
     files("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1250")
     files("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',' where a table leaves it open")
-    for short, flag in _ABBREVIATIONS.items():
-        _keep_abbreviation(command, short, flag)
-    return command
-
-
-def _keep_abbreviation(command: argparse.ArgumentParser, short: str, flag: str) -> None:
-    """argparse has no public way to give a flag a second name that stays out of the help."""
-    command._option_string_actions[short] = command._option_string_actions[flag]
+    return files

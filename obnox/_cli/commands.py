@@ -9,10 +9,12 @@ from typing import TypeVar
 
 import obnox
 from obnox._api.instance import Options
-from obnox._cli import terminal, wording
-from obnox._cli.inputs import LAYER_FLAGS, Inputs
+from obnox._api.network import model_of
+from obnox._cli import inspection, terminal, wording
+from obnox._cli.inputs import LAYER_FLAGS, Inputs, network_from
 from obnox._cli.notes import notes_on
 from obnox._errors import ObnoxError, counted, figure, require
+from obnox._network.flaws import flaws_of
 from obnox._output import files, picture, webmap
 from obnox._output.files import as_json
 from obnox._output.scene import scene_of
@@ -67,6 +69,18 @@ def compare(flags: Namespace) -> tuple[str, int]:
         )
     content = {"agree": found.agree, "trials": [trial._asdict() for trial in found.trials]}
     return as_json(content) if flags.json else str(found), int(not found.agree)
+
+
+def inspect(flags: Namespace) -> tuple[str, int]:
+    _check_out(flags.out, [flags.network, flags.nodes])
+    with terminal.interruptible():
+        model = model_of(network_from(flags, quiet=True))
+        flaws = flaws_of(model)
+    if flags.out:
+        with staged(flags.out) as draft:
+            files.write_features(inspection.features_of(model, flaws), "inspection", flags.out, draft)
+        terminal.say(f"obnox: wrote {flags.out}")
+    return as_json(inspection.fields_of(model, flaws)) if flags.json else inspection.text_of(model, flaws), 0
 
 
 def backends(flags: Namespace) -> tuple[str, int]:
@@ -126,11 +140,15 @@ def _check_outputs(flags: Namespace) -> bool:
     """Fail before the work rather than after it. Returns whether the plot is a web page."""
     read = [flags.network, flags.nodes, *flags.snap_to]
     read += [flag.word for name in LAYER_FLAGS for flag in getattr(flags, name)]
-    if flags.out and kind_of(flags.out, files.SUFFIXES) and os.path.exists(flags.out):
-        for path in read:
-            if path and os.path.exists(path) and os.path.samefile(path, flags.out):
-                raise ObnoxError(f"--out would overwrite the input {path}. Choose another name.")
+    _check_out(flags.out, read)
     if not flags.plot or kind_of(flags.plot, (*picture.SUFFIXES, ".html")) == ".html":
         return True
     require("matplotlib", "plot", "--plot with a picture")
     return False
+
+
+def _check_out(out: str | None, inputs: list[str | None]) -> None:
+    if out and kind_of(out, files.SUFFIXES) and os.path.exists(out):
+        for path in inputs:
+            if path and os.path.exists(path) and os.path.samefile(path, out):
+                raise ObnoxError(f"--out would overwrite the input {path}. Choose another name.")

@@ -5,7 +5,7 @@ from argparse import Namespace
 from typing import Any
 
 import obnox
-from obnox._api.candidates import chosen_edges
+from obnox._api.candidates import snappable
 from obnox._api.instance import Options
 from obnox._api.network import model_of
 from obnox._api.sites import resolve
@@ -14,9 +14,10 @@ from obnox._costs.along.cost import Along
 from obnox._costs.cost import Settings
 from obnox._errors import ObnoxError
 from obnox._graph.stretches import Stretches
-from obnox._io import layers
 from obnox._io.edge_list import read_edge_names
+from obnox._io.osm.features import PREFIX
 from obnox._io.sites import Layer, SiteTable
+from obnox._io.sniffing import format_of
 from obnox._io.text import suffix_of
 from obnox._network.columns import amount
 from obnox._network.ids import integer_id
@@ -24,6 +25,27 @@ from obnox._network.matching import Listed
 from obnox._results.region import Extent, Region
 
 LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near")
+_READING = (
+    "length",
+    "format",
+    "nodes",
+    "crs",
+    "layer",
+    "ends",
+    "arcs",
+    "encoding",
+    "decimal",
+    "tolerance",
+    "profile",
+    "speed",
+    "speed_unit",
+)
+
+
+def network_from(flags: Namespace, quiet: bool) -> obnox.Network:
+    """`quiet` says that one-way streets make no difference."""
+    options = {name: getattr(flags, name) for name in _READING}
+    return obnox.read(flags.network, directed=False if flags.undirected or quiet else None, **options)
 
 
 class Inputs:
@@ -31,19 +53,8 @@ class Inputs:
 
     def __init__(self, flags: Namespace) -> None:
         self._flags = flags
-        self.network = obnox.read(
-            flags.network,
-            flags.length,
-            format=flags.format,
-            nodes=flags.nodes,
-            crs=flags.crs,
-            layer=flags.layer,
-            ends=flags.ends,
-            arcs=flags.arcs,
-            directed=False if flags.undirected else None,
-            encoding=flags.encoding,
-            decimal=flags.decimal,
-        )
+        along_streets = flags.distance != "straight" or flags.beyond or flags.near
+        self.network = network_from(flags, quiet=not along_streets)
         self.model = model_of(self.network)
         self._snap_to = self._edges(flags.snap_to, "--snap-to") if flags.snap_to else None
         self.sites = resolve(self.model, list(map(self._layer, flags.sites)) or None, flags.site_weight)
@@ -81,7 +92,7 @@ class Inputs:
     def _farther_than(self, flag: LayerFlag) -> Region:
         """The streets that are at least some way from a layer along the network, or cut off from it."""
         model = model_of(obnox.Network.from_graph(self.network, flag.details.get("by")))
-        snap_to = None if self._snap_to is None else chosen_edges(model, self._snap_to, "snap_to")
+        snap_to = snappable(model, self._snap_to)
         sites = resolve(model, self._layer(flag), noun=f"{flag.flag} feature")
         cost, least = Along(model, sites, Settings(snap_to=snap_to)), amount(flag.amount, flag.flag)
         extent = Extent(model, cost.at_least(least, None), Stretches.none())
@@ -101,7 +112,8 @@ class Inputs:
         return self._edges([flag.word for flag in given], "--candidates")
 
     def _edge_names(self, path: str) -> list[tuple[str, list[str]]] | None:
-        return None if suffix_of(path) in layers.SUFFIXES else read_edge_names(path, self._flags.encoding)
+        is_table = not path.startswith(PREFIX) and format_of(path) == "table"
+        return read_edge_names(path, self._flags.encoding) if is_table else None
 
     def _edges(self, words: list[str], flag: str) -> Any:
         """Conditions on attributes, which must all hold; or lists and tables of edges, which add up."""
@@ -139,12 +151,14 @@ class Inputs:
 
 
 def _is_condition(word: str) -> bool:
-    return "=" in word and not os.path.exists(word)
+    return "=" in word and not os.path.exists(word) and not word.startswith(PREFIX)
 
 
 def _is_file(word: str) -> bool:
-    return os.path.exists(word) or (
-        not _is_condition(word) and (suffix_of(word)[1:].isalpha() or os.sep in word)
+    return (
+        os.path.exists(word)
+        or word.startswith(PREFIX)
+        or (not _is_condition(word) and (suffix_of(word)[1:].isalpha() or os.sep in word))
     )
 
 

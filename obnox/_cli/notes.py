@@ -25,6 +25,11 @@ def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
         )
     if center is not None and (note := _nearer_in_a_straight_line(inputs, center)):
         yield note
+    flag = inputs.model.source.facts.snap_to
+    if center is not None and flag and not center.attributes.get(flag, True):
+        yield f"This point is in a tunnel, on a bridge or on a motorway. To rule those out, add --candidates {flag}."
+    if ends := inputs.model.source.facts.own_ends:
+        yield f"The vertex numbers are obnox's own. For the layer's, add --ends {' '.join(ends)}."
     if center is not None and (ignored := center.stats["ignored_edges"]):
         yield f"Left out {counted(ignored, 'edge')} that no site reaches."
 

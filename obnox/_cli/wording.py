@@ -10,6 +10,7 @@ from obnox._cli.inputs import Inputs
 from obnox._errors import counted, figure
 from obnox._network.attributes import attributes_of, is_name, street_name
 from obnox._network.model import Model
+from obnox._network.units import UNITS
 from obnox._results.points import Center
 from obnox._results.region import Region, length_in_words
 
@@ -27,13 +28,16 @@ def region_fields(region: Region) -> dict[str, Any]:
     costs = region.costs.tolist()
     stretches = [{**stretch._asdict(), "cost": cost} for stretch, cost in zip(region, costs, strict=True)]
     return {
-        **{name: getattr(region, name) for name in ("at_least", "length", "distance", "unit")},
+        **{name: getattr(region, name) for name in ("at_least", "length", "distance", "unit", "credit")},
         "stretches": stretches,
     }
 
 
 def _attributes_line(model: Model, attributes: Mapping[str, Any]) -> list[str]:
-    street, known = street_name(attributes), {*_OUR_ATTRIBUTES, model.length_attribute}
+    street, known = (
+        street_name(attributes),
+        {*_OUR_ATTRIBUTES, model.length_attribute, model.source.facts.snap_to},
+    )
     shown = [
         f"{name}={figure(value) if isinstance(value, float) else str(value)[:40]}"
         for name, value in attributes.items()
@@ -92,7 +96,7 @@ def centers_text(inputs: Inputs, centers: list[Center], heading: str | None) -> 
             lines += _center_lines(inputs, center, f"{rank}. The point")
         lines += _more(len(centers), "")
     solver = "" if best.distance == "straight" else f" Method {best.method}, backend {best.backend}."
-    return "\n".join([*lines, _distances(inputs.model, best) + solver])
+    return "\n".join([*lines, _distances(inputs.model, best) + solver, *_credit(best)])
 
 
 def region_text(inputs: Inputs, region: Region) -> str:
@@ -105,12 +109,16 @@ def region_text(inputs: Inputs, region: Region) -> str:
     ]
     for rank in np.argsort(-region.costs, kind="stable")[:_MOST_LISTED].tolist():
         edge, u, v, start, end = stretches[rank]
-        street = street_name(attributes_of(model, model.find_edge(edge)[0])) or "the edge"
+        street = street_name(attributes_of(model, model.find_edge(edge))) or "the edge"
         lines.append(
             f"  {street} between {u} and {v}: {figure(start)} to {figure(end, model.unit)} from {u}, "
             f"cost up to {figure(region.costs[rank])}"
         )
-    return "\n".join([*lines, *_more(len(region), "  "), _distances(model, region)])
+    return "\n".join([*lines, *_more(len(region), "  "), _distances(model, region), *_credit(region)])
+
+
+def _credit(result: Center | Region) -> list[str]:
+    return [f"Map data {result.credit}."] if result.credit else []
 
 
 def _distances(model: Model, result: Center | Region) -> str:
@@ -121,4 +129,6 @@ def _distances(model: Model, result: Center | Region) -> str:
         return "Distances are in metres, measured along the lines."
     if name is None:
         return "Every edge counts as length 1."
-    return f"Distances are in the units of {name!r}" + (f" ({model.unit})." if model.unit else ".")
+    if model.unit:
+        return f"Distances are along the streets, in {UNITS[model.unit][-1]} ({name!r})."
+    return f"Distances are in the units of {name!r}."

@@ -10,13 +10,16 @@ from obnox._errors import ObnoxError, counted, figure, require, show, warn
 from obnox._geo import snapping
 from obnox._geo.figures import POINT, Geometries
 from obnox._geo.meeting import touched
+from obnox._geo.plane import Plane
 from obnox._geo.shapes import needed
+from obnox._graph.graph import in_fragment
 from obnox._graph.stretches import Stretches
 from obnox._network.model import Model
 
 _FAR_METRES = 250.0
 _FAR_EDGES = 3.0  # without a known unit, "far" is this many typical edges
-_FRAGMENT = 0.05  # of the edges: a smaller component is cut off from the network rather than a part of it
+_NEARLY = 0.2  # of "far", so 50 m: the length of a driveway
+ELSEWHERE_METRES = 100_000.0  # what lies this far from the streets is in the wrong place
 
 
 class Placed(NamedTuple):
@@ -56,8 +59,11 @@ def place(
         held, of = touched(shapes.courses, drawn[owner])
         allowed = np.ones(len(of), bool) if edges is None else np.isin(held.edge, edges)
         held, owner = held.take(allowed), owner[of[allowed]]
-    loose, moved = np.flatnonzero(np.bincount(owner, minlength=len(drawn)) == 0), np.zeros(len(drawn))
-    plane = shapes.plane(crs)
+    plane, moved = shapes.plane(crs), np.zeros(len(drawn))
+    far = (
+        _FAR_METRES if plane.unit else _FAR_EDGES * np.median(shapely.length(plane.courses.drawn.geometries))
+    )
+    loose = np.flatnonzero(np.bincount(owner, minlength=len(drawn)) == 0)
     edge, offset, moved[loose] = snapping.snap(plane, drawn[loose], edges)
     placed = Placed(
         held.followed_by(Stretches(edge, offset, offset)),
@@ -65,12 +71,44 @@ def place(
         moved,
         plane.unit or "map units",
     )
-    limit = (
-        _FAR_METRES if plane.unit else _FAR_EDGES * np.median(shapely.length(plane.courses.drawn.geometries))
-    )
-    _warn_of_far(placed, labels, float(limit), noun)
-    _warn_of_fragments(model, placed, labels, noun)
+    if model.graph.component_count > 1:
+        placed = _off_fragments(model, placed, plane, drawn, edges, _NEARLY * far)
+        if len(astray := _stranded(model, placed)):
+            warn(
+                f"{counted(len(astray), noun)} snapped to a fragment that is cut off from the rest of the "
+                f"network, where it has no effect; the first is {show(labels[astray[0]])}. Connect or "
+                "remove the fragment."
+            )
+    if plane.unit and placed.moved.max() > max(
+        ELSEWHERE_METRES, np.ptp(plane.courses.lines.xy, axis=0).max()
+    ):
+        raise ObnoxError(
+            f"The {noun} {show(labels[int(placed.moved.argmax())])} is {figure(round(placed.moved.max() / 1000))} km "
+            "from the network, and would be put on its rim. Correct its coordinates, or leave it out."
+        )
+    _warn_of_far(placed, labels, float(far), noun)
     return placed
+
+
+def _stranded(model: Model, placed: Placed) -> Ints:
+    """The geometries that lie only on fragments."""
+    return np.flatnonzero(np.bincount(placed.owner, ~in_fragment(model.graph)[placed.stretches.edge]) == 0)
+
+
+def _off_fragments(
+    model: Model, placed: Placed, plane: Plane, drawn: Geometries, edges: Ints | None, slack: float
+) -> Placed:
+    """Move what lies on a fragment to the main network, if that is at most twice as far plus some slack."""
+    stranded, main = _stranded(model, placed), np.flatnonzero(~in_fragment(model.graph))
+    main = main if edges is None else np.intersect1d(main, edges)
+    if len(stranded) == 0 or len(main) == 0:
+        return placed
+    edge, offset, distance = snapping.snap(plane, drawn[stranded], main)
+    near = distance <= 2 * placed.moved[stranded] + slack
+    stays, moved = ~np.isin(placed.owner, stranded[near]), placed.moved.copy()
+    moved[stranded[near]] = distance[near]
+    stretches = placed.stretches.take(stays).followed_by(Stretches(edge, offset, offset).take(near))
+    return Placed(stretches, np.r_[placed.owner[stays], stranded[near]], moved, placed.unit)
 
 
 def _warn_of_far(placed: Placed, labels: Sequence[Any], limit: float, noun: str) -> None:
@@ -81,16 +119,3 @@ def _warn_of_far(placed: Placed, labels: Sequence[Any], limit: float, noun: str)
             f"the farthest, {show(labels[worst])}, by {figure(placed.moved[worst])}. Check the "
             "coordinates, their order and their system."
         )
-
-
-def _warn_of_fragments(model: Model, placed: Placed, labels: Sequence[Any], noun: str) -> None:
-    graph = model.graph
-    if graph.component_count > 1:
-        component = graph.component[graph.u]
-        connected = np.bincount(component)[component[placed.stretches.edge]] >= _FRAGMENT * graph.m
-        if len(astray := np.flatnonzero(np.bincount(placed.owner, connected) == 0)):
-            warn(
-                f"{counted(len(astray), noun)} snapped to a fragment that is cut off from the rest of the "
-                f"network, where it has no effect; the first is {show(labels[astray[0]])}. Connect or "
-                "remove the fragment."
-            )

@@ -32,6 +32,7 @@ class Sites:
     drawn_labels: list[Any] = field(default_factory=list)
     crs: str | None = None
     """Their system, which matters if the network does not know its own."""
+    credit: str | None = None
 
     edges: Ints = field(default_factory=_NO_INTS)
     offsets: Floats = field(default_factory=_NO_FLOATS)
@@ -100,6 +101,7 @@ class Sites:
         found.vertices, found.vertex_weights = lightest(found.vertices, found.vertex_weights)
         for layer in layers:
             found.vertex_names = layer.vertex_names | found.vertex_names
+            found.credit = found.credit or layer.credit
             found.drawn_labels += layer.drawn_labels
             found.point_labels += layer.point_labels
         return found

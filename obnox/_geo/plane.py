@@ -37,17 +37,20 @@ def shortened(geometries: Any, longest: float) -> Any:
     return geometries
 
 
-class Plane:
+class Projection:
     """Coordinates here start within the network, which keeps their differences exact."""
 
-    def __init__(self, courses: Courses, crs: str | None) -> None:
-        self._own, self._crs, xy = courses, crs, courses.lines.xy
+    def __init__(self, xy: Floats, crs: str | None) -> None:
+        self._crs = crs
+        self.bending = 0.0
+        """How much a line that is straight in the network's coordinates may curve here, in units of the Earth's."""
         self.unit = None if crs is None else "m"
         self._origin, self._metres = xy[0], 1.0 if crs is None else metres_a_unit(crs, xy)
         self._projection, self._diameter = None, np.inf
         if self._metres is None:
             longitude, latitude = _middle(transformed(xy[:: len(xy) // 1000 + 1], crs, WGS84))
             self._projection = f"+proj=sterea +lon_0={longitude!r} +lat_0={latitude!r} +datum=WGS84"
+            self.bending = 1 + abs(float(np.tan(np.radians(np.clip(latitude, -85, 85)))))
             east, north = np.degrees(metres_a_degree(latitude))
             self._diameter = 2 * np.sqrt(north * east / np.cos(np.radians(latitude)))
 
@@ -74,9 +77,16 @@ class Plane:
         """How long a metre on the ground is at some points of the plane."""
         return 1 + np.einsum("ij,ij->i", xy, xy) / self._diameter**2
 
+
+class Plane(Projection):
+    """The same with the network on it."""
+
+    def __init__(self, courses: Courses, crs: str | None) -> None:
+        super().__init__(courses.lines.xy, crs)
+        self._own = courses
+
     @cached_property
     def courses(self) -> Courses:
-        """The network on the plane."""
         courses = self._own
         if self._projection and self._crs:
             xy, steps = courses.lines.xy, courses.lines.steps

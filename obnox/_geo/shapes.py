@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from obnox._arrays import Floats, Ints
-from obnox._errors import ObnoxError
+from obnox._arrays import Flags, Floats, Ints
+from obnox._errors import ObnoxError, warn
 from obnox._geo.courses import Courses
 from obnox._geo.crs import WGS84, crs_text, is_geographic
-from obnox._geo.ground import step_sizes
+from obnox._geo.ground import conventional, is_astride, step_sizes, unbroken
 from obnox._geo.plane import Plane
 from obnox._geo.polylines import Polylines
 from obnox._graph.graph import Graph
@@ -18,6 +18,7 @@ from obnox._graph.source import Column, Source
 from obnox._graph.stretches import Stretches
 
 _DEGREES = (("lon", "lat"), ("longitude", "latitude"), ("Longitude", "Latitude"))
+_NEAR_ENOUGH = 1e-3  # of the map's size: how far the lines at one vertex may end from each other
 
 
 @dataclass
@@ -38,18 +39,16 @@ class Shapes:
     _planes: dict[str | None, Plane] = field(default_factory=dict)
 
     @classmethod
-    def of(cls, source: Source, graph: Graph, positions: Ints | None) -> "Shapes | None":
-        """The shapes, if the source has coordinates. `positions` says which of its edges the graph has."""
+    def of(cls, source: Source, u: Ints, v: Ints) -> "Shapes | None":
+        """The shapes of all the source's edges, each of length 1, if it has coordinates."""
         xy, axes = _vertex_coordinates(source)
-        geometries = source.edge_values("geometry") if graph.m else None
-        if geometries is not None and positions is not None:
-            geometries = _some(geometries, positions)
+        geometries = source.edge_values("geometry") if len(u) else None
         if xy is None and geometries is not None:
-            xy = _line_ends(graph, Polylines.of(geometries))
+            xy = _line_ends(source.n, np.column_stack([u, v]), Polylines.of(geometries))
         if xy is None:
             return None
         crs = crs_text(source.crs()) or (WGS84 if axes in _DEGREES else None)
-        return cls(graph, xy, geometries, crs, axes)
+        return cls(Graph(source.n, u, v, np.ones(len(u))), xy, geometries, crs, axes)
 
     @cached_property
     def geographic(self) -> bool:
@@ -59,17 +58,30 @@ class Shapes:
     @cached_property
     def _astride(self) -> bool:
         """Whether the network lies on both sides of the 180th meridian."""
-        east = self.xy[np.isfinite(self.xy[:, 0]), 0] if self.geographic else np.empty(0)
-        return len(east) > 0 and bool(np.ptp(east % 360) < 180 < np.ptp(east))
+        return self.geographic and is_astride(self.xy)
 
     def unbroken(self, xy: Floats) -> Floats:
         """Coordinates as `courses` has them: longitudes go on past 180 where the network does."""
-        return np.column_stack([xy[:, 0] % 360, xy[:, 1]]) if self._astride else xy
+        return unbroken(xy, self._astride)
 
-    def _conventional(self, xy: Floats) -> Floats:
-        return np.column_stack([xy[:, 0] - 360 * (xy[:, 0] > 180), xy[:, 1]]) if self._astride else xy
+    def take(self, graph: Graph, positions: Ints | None) -> "Shapes":
+        """The same map for a graph that has only some of these edges, or other lengths."""
+        drawn = self.geometries
+        return Shapes(
+            graph,
+            self.xy,
+            drawn if drawn is None or positions is None else _some(drawn, positions),
+            self.crs,
+            self.axes,
+        )
 
-    def _courses_of(self, edges: Ints) -> Courses:
+    def are_drawn(self, edges: Ints) -> Flags:
+        """Whether each of some edges has a geometry of its own."""
+        if self.geometries is None:
+            return np.zeros(len(edges), bool)
+        return Polylines.of(_some(self.geometries, edges)).sizes > 1
+
+    def courses_of(self, edges: Ints) -> Courses:
         """Each from ``u`` to ``v``, whichever way its geometry is stored."""
         ends = self.xy[np.column_stack([self.graph.u[edges], self.graph.v[edges]])]
         lines = Polylines.straight(ends[:, 0], ends[:, 1])
@@ -85,7 +97,7 @@ class Shapes:
     @cached_property
     def courses(self) -> Courses:
         """Of all edges."""
-        courses = self._courses_of(np.arange(self.graph.m))
+        courses = self.courses_of(np.arange(self.graph.m))
         if not np.isfinite(courses.lines.xy).all():
             unknown = np.unique(courses.edge[~np.isfinite(courses.lines.xy).all(axis=1)])
             raise ObnoxError(
@@ -104,13 +116,13 @@ class Shapes:
     def points(self, edge: Ints, offset: Floats) -> Floats:
         """The coordinates of some points of the network; NaN where those of an edge are missing."""
         edges, own = np.unique(edge, return_inverse=True)
-        return self._conventional(self._courses_of(edges).at(own, offset))
+        return conventional(self.courses_of(edges).at(own, offset), self._astride)
 
     def cut(self, stretches: Stretches) -> Polylines:
         """The lines of some stretches."""
         edges, own = np.unique(stretches.edge, return_inverse=True)
-        xy, first = self._courses_of(edges).cut(stretches._replace(edge=own))
-        return Polylines(self._conventional(xy), first)
+        xy, first = self.courses_of(edges).cut(stretches._replace(edge=own))
+        return Polylines(conventional(xy, self._astride), first)
 
 
 def needed(shapes: Shapes | None, purpose: str) -> Shapes:
@@ -147,12 +159,30 @@ def _floats(column: Any) -> Floats:
     return np.array([None if value == "" else value for value in column], np.float64)
 
 
-def _line_ends(graph: Graph, lines: Polylines) -> Floats | None:
-    """Vertex coordinates from geometries that run from ``u`` to ``v``; None if they disagree."""
+def _line_ends(n: int, ends: Ints, lines: Polylines) -> Floats | None:
+    """Vertex coordinates from geometries, which may run either way; None if they do not meet.
+
+    A vertex is at that tip of its first line which its other lines have too. A dead end is at what is left.
+    """
     drawn = np.flatnonzero(lines.sizes > 1)
     if len(drawn) == 0:
         return None
-    tips, xy = lines.take(drawn).tips, np.full((graph.n, 2), np.nan)
-    ends = np.column_stack([graph.u[drawn], graph.v[drawn]])
-    xy[ends] = tips
-    return xy if abs(xy[ends] - tips).max() <= 1e-4 * np.ptp(tips, axis=(0, 1)).max() else None
+    tips, ends = lines.take(drawn).tips @ (1, 1j), ends[drawn]
+    vertices, first, which = np.unique(ends, return_index=True, return_inverse=True)
+    which, stated, other = which.ravel(), tips.ravel()[first], tips.ravel()[first ^ 1]
+    as_stated, as_other = (
+        np.bincount(which, abs(guess[which, None] - tips.repeat(2, axis=0)).min(axis=1))
+        for guess in (stated, other)
+    )
+    near = _NEAR_ENOUGH * abs(tips - tips[0, 0]).max()
+    sure, turned = abs(as_stated - as_other) > abs(stated - other) * _NEAR_ENOUGH, as_other < as_stated
+    neighbour, place = which[first ^ 1], np.where(sure & turned, other, stated)
+    taken = sure[neighbour] & (abs(place[neighbour] - stated) < abs(place[neighbour] - other))
+    place = np.where(~sure & taken, other, place)
+    placed = place[which].reshape(-1, 2)
+    if np.minimum(abs(placed - tips).max(axis=1), abs(placed - tips[:, ::-1]).max(axis=1)).max() > near:
+        warn("The edges' geometries do not meet where their ends say, so they are not used as a map.")
+        return None
+    xy = np.full((n, 2), np.nan)
+    xy[vertices] = np.column_stack([place.real, place.imag])
+    return xy

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from obnox._arrays import Adjacency, Edges, Floats, Ints
+from obnox._arrays import Adjacency, Edges, Flags, Floats, Ints
 from obnox._graph.structure import adjacency_of, components_of
 
 MAX_SIZE = 1_000_000_000  # of vertices, and of edges: arcs are counted in 32 bits
+_FRAGMENT = 0.05
 
 
 class Graph:
@@ -28,10 +29,13 @@ class Graph:
         self.edges = Edges.of(u, v, length)
         self.u, self.v, self.length = self.edges
         self.n, self.m = int(n), len(self.u)
-        self.adjacency: Adjacency = adjacency_of(self.n, self.edges)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Graph, (self.n, *self.edges)
+
+    @cached_property
+    def adjacency(self) -> Adjacency:
+        return adjacency_of(self.n, self.edges)
 
     @cached_property
     def simple(self) -> "Graph":
@@ -58,3 +62,10 @@ class Graph:
         """The sum of the lengths, which bounds every finite distance."""
         with np.errstate(over="ignore"):
             return float(self.length.sum())
+
+
+def in_fragment(graph: Graph) -> Flags:
+    """Whether each edge is in a component so short, beside the longest, that it is cut off rather than a part."""
+    component = graph.component[graph.u]
+    size = np.bincount(component, graph.length if graph.total_length else None)
+    return size[component] < _FRAGMENT * size.max(initial=0)

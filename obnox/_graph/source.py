@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
+from obnox._graph.facts import Facts
 
 Column = Sequence[Any] | NDArray[Any]
 """One value a vertex or an edge, None where there is none."""
@@ -54,6 +55,8 @@ class Source(ABC):
     """The same for edges."""
     results_as_arrays: bool = False
     """Whether values a vertex are returned as an array even though `vertex_ids` is set."""
+    facts: Facts = Facts()
+    """What obnox's own readers add. A backend leaves it alone."""
 
     @abstractmethod
     def vertex_attributes(self) -> list[str]:
@@ -88,9 +91,9 @@ class Source(ABC):
         """The id behind one of the library's vertex or edge objects; anything else unchanged."""
         return handle
 
-    def is_vertex(self, handle: Any) -> bool:
-        """Whether something is one of the library's vertex objects, so that it is never taken for an edge."""
-        return False
+    def kind_of(self, handle: Any) -> str | None:
+        """ "vertex" or "edge" for the library's own objects, so that neither is taken for the other."""
+        return None
 
     def copy(self, length_name: str, lengths: Floats, insertion: Insertion | None) -> tuple[Any, Hashable]:
         """A copy in the same library with `lengths` as an attribute, and the id of the inserted vertex."""
@@ -112,8 +115,7 @@ class Table(Source):
     names: Column | None = None
     coordinate_system: Any = None
     results_as_arrays: bool = False
-    length_shares: Floats | None = None
-    """For edges that are parts of longer lines: the share of a line's length attribute that is theirs."""
+    facts: Facts = field(default_factory=Facts)
 
     @classmethod
     def copy_of(cls, source: Source) -> "Table":
@@ -132,7 +134,7 @@ class Table(Source):
             source.vertex_names(),
             source.crs(),
             source.results_as_arrays,
-            source.length_shares if isinstance(source, Table) else None,
+            source.facts,
         )
 
     def vertex_attributes(self) -> list[str]:
@@ -160,8 +162,14 @@ class Table(Source):
     def copy(self, length_name: str, lengths: Floats, insertion: Insertion | None) -> tuple[Any, Hashable]:
         """The first part of a cut edge keeps its place. The second comes last."""
         columns = {**self.edge_columns, length_name: lengths}
+        facts = replace(self.facts, units={length_name: None, **self.facts.units})
         if insertion is None:
-            return replace(self, edge_columns=columns, length_shares=None), None
+            return replace(self, edge_columns=columns, facts=facts), None
+        again = np.r_[: len(self.u), [edge for edge, _, _ in insertion.cuts]]
+        of_edges = {name: getattr(facts, name) for name in ("row", "share", "two_way")}
+        extended: dict[str, Any] = {
+            name: known[again] for name, known in of_edges.items() if known is not None
+        }
         u, v = self.u.tolist(), self.v.tolist()
         edge_columns = {key: list(column) for key, column in columns.items()}
         edge_ids = None if self.edge_ids is None else list(self.edge_ids)
@@ -183,7 +191,7 @@ class Table(Source):
             edge_ids=edge_ids,
             vertex_columns={k: [*c, insertion.attributes.get(k)] for k, c in self.vertex_columns.items()},
             edge_columns=edge_columns,
-            length_shares=None,
+            facts=replace(facts, **extended),
             names=None if self.names is None else [*self.names, insertion.name],
         )
         return copy, self.n if self.vertex_ids is None else insertion.name

@@ -1,45 +1,25 @@
 """Edge lists: CSV, TSV and blank-separated."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from obnox._arrays import Floats, Ints
-from obnox._errors import ObnoxError, choices, show, warn
+from obnox._errors import ObnoxError, show
+from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
 from obnox._io.dialect import find_column, key_of
+from obnox._io.headings import ENDS, keys_among, length_column, no_such_ends
+from obnox._io.lines import Drawn, read_drawn
 from obnox._io.numerals import is_number
-from obnox._io.places import is_header, says_where
+from obnox._io.places import GEOMETRIES, geometry_column, is_drawing, is_header, parsed_geometries, says_where
 from obnox._io.request import Loaded, Request, numbered
 from obnox._io.rows import SheetRows
 from obnox._io.sheet import Sheet
-from obnox._io.text import read_text
+from obnox._io.workbook import open_table
 from obnox._network.columns import check_lengths
 
-_ENDS = [
-    (f"{before}{first}{after}", f"{before}{second}{after}")
-    for first, second in (
-        ("source", "target"), ("source", "destination"), ("source", "dest"), ("from", "to"), ("u", "v"),
-        ("src", "dst"), ("src", "dest"), ("src", "tgt"), ("start", "end"), ("origin", "destination"),
-        ("tail", "head"), ("init", "term"), ("1", "2"), ("a", "b"), ("f", "t"),
-    )
-    for before, after in (
-        ("", ""), ("", "node"), ("", "id"), ("", "nodeid"), ("", "vertex"), ("node", ""), ("vertex", ""), ("id", ""),
-    )
-    if before or after or first not in "1af"
-]  # fmt: skip
-_UNITS = ("m", "km", "ft", "mi", "meters", "metres", "feet", "miles")
-_LENGTHS = [
-    *(name + unit for name in ("length", "len") for unit in ("", *_UNITS)),
-    *("edgelength", "shapelength", "shapeleng", "weight"),
-    *(name + unit for name in ("distance", "dist") for unit in ("", *_UNITS)),
-    *("cost", "w", *_UNITS),
-]
-
-
-def _ends_among(cells: Sequence[str], pairs: Sequence[tuple[str, ...]]) -> tuple[str, ...]:
-    keys = set(map(key_of, cells))
-    return next((pair for pair in pairs if keys.issuperset(pair)), ())
+_DRAWN = [(key,) for key in GEOMETRIES]
 
 
 def read_edge_names(path: str, encoding: str | None) -> list[tuple[str, list[str]]] | None:
@@ -47,37 +27,88 @@ def read_edge_names(path: str, encoding: str | None) -> list[tuple[str, list[str
 
     None if it holds vertices or coordinates instead, beside which an id is only a name.
     """
-    by_id = [("edge",), ("edgeid",), *_ENDS, ("id",)]
-    sheet = Sheet(
-        path, read_text(path, encoding), lambda cells: bool(_ends_among(cells, by_id)) or is_header(cells)
+    by_id = [("edge",), ("edgeid",), *ENDS, ("id",)]
+    sheet = open_table(
+        path, lambda cells: bool(keys_among(cells, by_id)) or is_header(cells), encoding=encoding
     )
-    if sheet.names is not None and _ends_among(sheet.names, by_id) in {(), ("id",)}:
+    if sheet.names is not None and keys_among(sheet.names, by_id) in {(), ("id",)}:
         rows = SheetRows(sheet, sheet.names)
-        if not _ends_among(sheet.names, by_id) or says_where(rows):
+        if not keys_among(sheet.names, by_id) or says_where(rows):
             return None
     columns = list(range(min(sheet.width, 2)))
     if sheet.names is not None:
-        columns = [find_column(sheet.names, [key], path) or 0 for key in _ends_among(sheet.names, by_id)]
+        columns = [find_column(sheet.names, [key], path) or 0 for key in keys_among(sheet.names, by_id)]
     named = zip(*map(sheet.texts, columns), strict=True)
     return [(sheet.where(row), list(cells)) for row, cells in enumerate(named)]
 
 
 def read_edge_list(request: Request) -> Loaded:
-    pairs = _ENDS if request.ends is None else [tuple(map(key_of, request.ends))]
-    text = read_text(request.path, request.encoding)
-    sheet = Sheet(request.path, text, lambda cells: bool(_ends_among(cells, pairs)), request.decimal)
+    pairs: list[tuple[str, ...]] = [*ENDS] if request.ends is None else [tuple(map(key_of, request.ends))]
+    known = pairs + _DRAWN
+    sheet = open_table(
+        request.path,
+        lambda cells: bool(keys_among(cells, known)),
+        request.layer,
+        request.encoding,
+        request.decimal,
+    )
     if sheet.names is None:
         names = _names_by_position(sheet, request)
         source, target = 0, 1
-    else:
+    elif keys := keys_among(sheet.names, pairs):
         names = sheet.names
-        source, target = (find_column(names, [key], sheet.path) or 0 for key in _ends_among(names, pairs))
+        source, target = (find_column(names, [key], sheet.path) or 0 for key in keys)
+    else:
+        return _read_lines(sheet, sheet.names, request)
     others = {name: column for column, name in enumerate(names) if name and column not in {source, target}}
-    length = _length_column(sheet, others, request.length)
+    top = sheet.top[0] if sheet.top else []
+    drawing = next(
+        (
+            c
+            for name, c in others.items()
+            if key_of(name) in GEOMETRIES[:3] or is_drawing("".join(top[c : c + 1]))
+        ),
+        None,
+    )
+    length = length_column(
+        [name for name in names if name in others], request.length, sheet.path, drawing is not None
+    )
 
     ids, u, v, lengths = _columns(sheet, source, target, None if length is None else others[length])
-    columns = _Columns(sheet, others, {} if length is None or lengths is None else {length: lengths})
-    return Loaded(Table(len(ids), u, v, request.arcs, ids, edge_columns=columns), length)
+    if (
+        sheet.names is None
+        and len(u) > 3
+        and (ids[u[0]], ids[v[0]]) in {(len(ids) - i, len(u) - 1) for i in range(3)}
+    ):
+        raise ObnoxError(
+            f"{sheet.at_top} reads like the numbers of vertices and edges, as in the OR-Library's files, rather than "
+            "an edge. Remove it; or if it is an edge, head the columns source, target and length."
+        )
+    parsed: dict[str, Column] = {} if length is None or lengths is None else {length: lengths}
+    table = Table(len(ids), u, v, request.arcs, ids, facts=Facts(rows_have_direction=True))
+    if drawing is not None:
+        others = {"geometry" if c == drawing else name: c for name, c in others.items()}
+        first = (rows := SheetRows(sheet, names)).first_filled(drawing)
+        if is_drawing(first) and not first.upper().startswith("LINESTRING"):  # which is read without shapely
+            parsed["geometry"], table.coordinate_system = parsed_geometries(rows, drawing)
+    table.edge_columns = _Columns(sheet, others, parsed)
+    return Loaded(table, length)
+
+
+def _read_lines(sheet: Sheet, names: list[str], request: Request) -> Loaded:
+    """A table with geometries and no columns of vertices is a line layer."""
+    if request.ends is not None:
+        raise no_such_ends(sheet.path, request.ends, names)
+    rows = SheetRows(sheet, names)
+    if (drawing := geometry_column(rows)) is None:
+        raise ObnoxError(f"{sheet.at_top}: there are no columns like source and target, and no lines as WKT.")
+    geometries, crs = parsed_geometries(rows, drawing)
+    columns: dict[str, Column] = {
+        name: sheet.texts(c) for c, name in enumerate(names) if name and c != drawing
+    }
+    if isinstance(request.length, str) and request.length in columns:
+        columns[request.length] = sheet.numbers(names.index(request.length), "length")
+    return read_drawn(Drawn(geometries, columns, request.crs or crs, range(len(rows))), request)
 
 
 def _names_by_position(sheet: Sheet, request: Request) -> list[str]:
@@ -99,28 +130,6 @@ def _names_by_position(sheet: Sheet, request: Request) -> list[str]:
             f"{sheet.at_top}: the header {show(first)} does not say which columns are the ends. {advice}"
         )
     return ["source", "target", "length"][: sheet.width]
-
-
-def _length_column(sheet: Sheet, others: Mapping[str, int], wanted: Any) -> str | None:
-    names = [name for name in sheet.names or others if name in others]
-    if isinstance(wanted, str):
-        found = (
-            names.index(wanted)
-            if names.count(wanted) == 1
-            else find_column(names, [key_of(wanted)], sheet.path)
-        )
-        if found is None:
-            raise ObnoxError(f"{sheet.path} has no column {wanted!r}. {choices(wanted, names)}")
-        return names[found]
-    if wanted is not None:
-        return None
-    found = find_column(names, _LENGTHS, sheet.path)
-    if found is None and names:
-        warn(
-            f"{sheet.path} has no column of lengths, so every edge has length 1. To use one of "
-            f"{', '.join(names)}, name it with length= (--length)."
-        )
-    return None if found is None else names[found]
 
 
 def _columns(
@@ -154,10 +163,7 @@ class _Columns(Mapping[str, Column]):
     """A sheet's further columns, which are split into cells only if someone asks for one."""
 
     def __init__(self, sheet: Sheet, positions: Mapping[str, int], parsed: Mapping[str, Column]) -> None:
-        self._sheet, self._parsed = sheet, parsed
-        self._positions = {
-            "geometry" if key_of(k) in {"geometry", "wkt", "geom"} else k: c for k, c in positions.items()
-        }
+        self._sheet, self._positions, self._parsed = sheet, positions, parsed
 
     def __getitem__(self, name: str) -> Column:
         return self._parsed[name] if name in self._parsed else self._sheet.texts(self._positions[name])
@@ -166,6 +172,9 @@ class _Columns(Mapping[str, Column]):
         """One row, without splitting the others."""
         parsed, sheet = self._parsed, self._sheet
         return {k: parsed[k][row] if k in parsed else sheet.cell(row, c) for k, c in self._positions.items()}
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._positions
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._positions)

@@ -2,57 +2,109 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
-from obnox._errors import ObnoxError
-from obnox._io import layers
+import numpy as np
+
+from obnox._errors import ObnoxError, warn
+from obnox._geo.polylines import Polylines
+from obnox._graph.source import Table
+from obnox._io import frames, layers, lines
 from obnox._io.edge_list import read_edge_list
 from obnox._io.gt import read_gt
+from obnox._io.headings import MEASURED
 from obnox._io.markup import read_gml, read_graphml
 from obnox._io.nodes import add_nodes, sibling
+from obnox._io.osm.streets import read_streets
 from obnox._io.request import Loaded, Request
-from obnox._io.text import StrPath, suffix_of
+from obnox._io.sniffing import format_of
+from obnox._io.speeds import TRAVEL_TIME, with_travel_time
 from obnox._io.transport import read_dimacs, read_tntp
 from obnox._network.columns import one_of
 from obnox._network.model import Model
 from obnox._progress import report
 
-FORMATS: dict[str, tuple[Callable[[Request], Loaded], set[str]]] = {
-    "table": (read_edge_list, set()),  # and whatever no other format claims
-    "dimacs": (read_dimacs, {".gr", ".dimacs"}),
-    "tntp": (read_tntp, {".tntp"}),
-    "graphml": (read_graphml, {".graphml", ".xml"}),
-    "gml": (read_gml, {".gml"}),
-    "gt": (read_gt, {".gt"}),
-    "layer": (layers.read_lines, layers.SUFFIXES),
+FORMATS: dict[str, Callable[[Request], Loaded]] = {
+    "table": read_edge_list,
+    "dimacs": read_dimacs,
+    "tntp": read_tntp,
+    "graphml": read_graphml,
+    "gml": read_gml,
+    "gt": read_gt,
+    "layer": layers.read_lines,
+    "osm": read_streets,
 }
+_ONLY_FOR = {"ends": {"table", "layer"}, "layer": {"table", "layer"}, "profile": {"osm"}}
+_NEARLY_ALL = 0.8  # of a table's rows; the rest may be one-way streets
+_SAMPLED_ROWS = 5000
 
 
-def read_file(request: Request, format: str | None, nodes: StrPath | None, directed: bool | None) -> Model:
+def read_file(request: Request, format: str | None, nodes: str | None) -> Model:
     """The arguments are those of `obnox.read`."""
-    name = request.path
-    node_file = sibling(name) if nodes is None else os.fspath(nodes)
-    by_name = next((kind for kind, (_, suffixes) in FORMATS.items() if suffix_of(name) in suffixes), "table")
-    report(f"reading {os.path.basename(name)}")
-    loaded = FORMATS[one_of(format or by_name, "format", FORMATS)][0](request)
-    if node_file is not None:
+    report(f"reading {os.path.basename(request.path)}")
+    kind = format_of(request.path) if format is None else one_of(format, "format", FORMATS)
+    for option, formats in _ONLY_FOR.items():
+        if getattr(request, option) is not None and kind not in formats:
+            warn(
+                f"{request.path} is read as the format {kind!r}, which has no use for {option}= (--{option})."
+            )
+    loaded = FORMATS[kind](_before_speeds(request))
+    if (node_file := nodes or sibling(request.path)) is not None:
         add_nodes(loaded.table, node_file, request)
-    return _model(loaded, request, directed)
+    return _model(loaded, request)
 
 
-def read_frame(frame: Any, length: Any) -> Model:
-    """A GeoDataFrame of lines as a network, just as if it were a layer in a file."""
-    request = Request("The GeoDataFrame", length)
-    return _model(layers.lines_to_table(frame, request), request, None)
+def read_data_frame(frame: Any, request: Request) -> Model:
+    """Just as if it were in a file."""
+    return _model(frames.read_frame(frame, _before_speeds(request)), request)
 
 
-def _model(loaded: Loaded, request: Request, directed: bool | None) -> Model:
+def _before_speeds(request: Request) -> Request:
+    """Times are made from the lengths that a reader finds by itself."""
+    return request if request.speed is None else replace(request, length=None)
+
+
+def _model(loaded: Loaded, request: Request) -> Model:
     """Validate what a reader found."""
-    table = loaded.table
+    table, length = loaded.table, loaded.length or _before_speeds(request).length
     if len(table.u) == 0:
         raise ObnoxError(f"{request.path} has no edges. Check that it is the right file.")
     table.coordinate_system = request.crs or table.coordinate_system
+    if request.tolerance is not None:
+        table.facts = replace(table.facts, tolerance=request.tolerance)
+    if length is None and table.facts.rows_have_direction:  # a table that has chosen no column
+        length = _measure(table, request) if "geometry" in table.edge_attributes() else 1
     try:
-        return Model(table, loaded.length or request.length, directed if loaded.one_way_is_news else False)
+        model = Model(table, length, request.directed)
+        if request.speed is not None:
+            timed = with_travel_time(model, request.speed, request.speed_unit)
+            model = Model(timed, TRAVEL_TIME if request.length is None else request.length, False)
     except ObnoxError as error:
         raise ObnoxError(f"{request.path}: {error}") from None
+    if table.facts.rows_have_direction and not table.directed and model.shapes is None and _is_doubled(table):
+        warn(
+            f"{request.path}: nearly every row has an opposite, and each is taken as a street of its own. If the "
+            "table lists both directions of one street, read it with arcs=True (--arcs)."
+        )
+    return model
+
+
+def _measure(table: Table, request: Request) -> str:
+    drawn, crs = Polylines.of(table.edge_columns["geometry"]), table.coordinate_system
+    if (drawn.sizes < 2).any():
+        raise ObnoxError(
+            f"{request.path} has no column of lengths, and row {int((drawn.sizes < 2).argmax()) + 1} has no line to "
+            "measure. Give it one, or name a column with length= (--length)."
+        )
+    lines.check_coordinates(drawn.xy, crs, request.path)
+    table.edge_columns = {**table.edge_columns, MEASURED: lines.measured(drawn, crs, request.path)}
+    table.facts = replace(table.facts, units={MEASURED: crs and "m"})
+    return MEASURED
+
+
+def _is_doubled(table: Table) -> bool:
+    """Judged by the rows at some vertices, if there are many."""
+    sample = (np.minimum(table.u, table.v) % (len(table.u) // _SAMPLED_ROWS + 1) == 0) & (table.u != table.v)
+    u, v = table.u[sample].astype(np.int64), table.v[sample].astype(np.int64)
+    return len(u) > 0 and np.isin(u * table.n + v, v * table.n + u).mean() >= _NEARLY_ALL

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from obnox._errors import ObnoxError
 from obnox._graph.source import Column, Table
+from obnox._io.compression import read_bytes
 from obnox._io.request import Loaded, Request
-from obnox._io.text import check_declared, read_bytes
+from obnox._io.text import check_declared
 
 _MAGIC = "\u26fe gt\x01".encode()
 _SCALARS = ("u1", "i2", "i4", "i8", "f8", "g")  # then string, a vector of each of these, and Python objects

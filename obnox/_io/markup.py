@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 import numpy as np
 
 from obnox._errors import ObnoxError, show
+from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
 from obnox._io.request import Loaded, Request, typed_ids
 from obnox._io.text import at_line, line_of, read_text
@@ -60,8 +61,13 @@ def _graphml_value(text: str | None, kind: str) -> Any:
 
 def read_graphml(request: Request) -> Loaded:
     path = request.path
+    text = read_text(path, request.encoding).lstrip()
+    if "<!ENTITY" in text:
+        raise ObnoxError(
+            f"{path} defines XML entities, which can expand without bound. Save it without them."
+        )
     try:
-        root = ElementTree.fromstring(read_text(path, request.encoding).lstrip())
+        root = ElementTree.fromstring(text)
     except ElementTree.ParseError as error:
         raise ObnoxError(
             f"{at_line(path, error.position[0])}: this is not well-formed XML ({error})."
@@ -96,7 +102,10 @@ def read_graphml(request: Request) -> Loaded:
         [(node.get("id", ""), record(node, for_nodes)) for node in graph.findall(".//{*}node")],
         [(edge.get("source", ""), edge.get("target", ""), record(edge, for_edges)) for edge in links],
     )
-    table.directed = graph.get("edgedefault") == "directed"
+    default = str(graph.get("edgedefault") == "directed")
+    is_arc = np.array([edge.get("directed", default).lower() in {"true", "1"} for edge in links], bool)
+    table.directed = bool(is_arc.any())
+    table.facts = Facts(two_way=~is_arc if table.directed and not is_arc.all() else None)
     table.coordinate_system = record(graph, defaults("graph")).get("crs")
     table.edge_ids = _edge_ids(table, [edge.get("id") for edge in links])
     return Loaded(table)
@@ -160,9 +169,7 @@ def read_gml(request: Request) -> Loaded:
     tree = _gml_tree(request.path, read_text(request.path, request.encoding))
     graphs = [value for key, value in tree if key == "graph" and isinstance(value, list)]
     if len(graphs) != 1:
-        raise ObnoxError(
-            f"{request.path} must hold exactly one 'graph [ ... ]'. For Geography Markup Language, pass format='layer'."
-        )
+        raise ObnoxError(f"{request.path} must hold exactly one 'graph [ ... ]'.")
     nodes = [(str(node.pop("id", "")), node) for node in _gml_records(graphs[0], "node")]
     edges = [(str(e.pop("source", "")), str(e.pop("target", "")), e) for e in _gml_records(graphs[0], "edge")]
     table, settings = _table(request.path, nodes, edges), dict(graphs[0])

@@ -9,38 +9,44 @@ from obnox._errors import ObnoxError
 from obnox._geo.crs import could_be_degrees, is_geographic
 from obnox._graph.source import Table
 from obnox._io import places
+from obnox._io.compression import ENDINGS
 from obnox._io.dialect import find_column
 from obnox._io.request import Request
 from obnox._io.sheet import Sheet
 from obnox._io.text import read_text, suffix_of
 from obnox._io.transport import read_dimacs_coordinates
+from obnox._io.workbook import open_table
 from obnox._network.ids import Ids
 
-_SIBLINGS = ((r"\.gr$", ".co"), (r"(?i)_net\.tntp$", "_node.tntp"))
+_SIBLINGS = ((r"\.gr$", [".co"]), (r"_net(work)?(?=.*\.tntp$)", ["_node", "_nodes"]))
 
 
 def sibling(path: str) -> str | None:
-    """The node file that DIMACS or TNTP custom puts beside a network, if it is there."""
-    bare = re.sub(r"\.(gz|bz2|xz)$", "", path)
-    guesses = (
-        re.sub(old, new, bare) + end for old, new in _SIBLINGS if re.search(old, bare) for end in ("", ".gz")
+    """The node file that DIMACS or TNTP custom puts beside a network, if it is there; in any case or compression."""
+    folder, name = os.path.split(path)
+    bare = re.sub(ENDINGS, "", name.lower())
+    guesses = {re.sub(old, new, bare) for old, news in _SIBLINGS if re.search(old, bare) for new in news}
+    beside = sorted(os.listdir(folder or ".")) if guesses else []
+    return next(
+        (os.path.join(folder, other) for other in beside if re.sub(ENDINGS, "", other.lower()) in guesses),
+        None,
     )
-    return next(filter(os.path.exists, guesses), None)
 
 
 def add_nodes(table: Table, path: str, request: Request) -> None:
     """Give `table` the coordinates in a file, and its other columns as vertex attributes."""
     if suffix_of(path) == ".co":
-        xy = read_dimacs_coordinates(path, table.n, request.encoding)
+        xy = read_dimacs_coordinates(path, table.vertex_ids, table.n, request.encoding)
         if is_geographic(request.crs) and not could_be_degrees(xy):
             xy /= 1e6  # the DIMACS Challenge's roads are in millionths of a degree
         table.vertex_columns = {**table.vertex_columns, "x": xy[:, 0], "y": xy[:, 1]}
         return
 
-    text = read_text(path, request.encoding)
-    sheet = Sheet(
-        path, text.replace(";", "") if suffix_of(path) == ".tntp" else text, places.is_header, request.decimal
-    )
+    if suffix_of(path) == ".tntp":  # any run of blanks is one separator, and a row ends with a semicolon
+        text = re.sub(r"[ \t;~]+", " ", read_text(path, request.encoding))
+        sheet = Sheet(path, text, places.is_header, request.decimal)
+    else:
+        sheet = open_table(path, places.is_header, None, request.encoding, request.decimal)
     names = sheet.names or (["vertex", "x", "y"] if sheet.width == 3 else [])
     vertex = find_column(names, [*places.VERTICES, "id", "osmid", "name"], path)
     axes = places.coordinate_columns(names, path)

@@ -11,7 +11,7 @@ from obnox._geo.crs import WGS84
 from obnox._geo.figures import Geometries
 from obnox._io.dialect import find_column, key_of
 from obnox._io.rows import Rows
-from obnox._network.columns import is_blank
+from obnox._network.units import words_of
 
 VERTICES = ("vertex", "node", "vertexid", "nodeid", "vertices", "nodes")
 LABELS = ("name", "site", "label", "title", "id", "siteid", "osmid", "sites", "v")
@@ -54,9 +54,7 @@ def _by_word(
     names: Sequence[object], spellings: tuple[Sequence[str], Sequence[str]]
 ) -> tuple[int, int] | None:
     """The only pair of names that differ in just the axis, like ``stop_lon`` and ``stop_lat``."""
-    words = [
-        [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", str(n))] for n in names
-    ]
+    words = list(map(words_of, names))
     x, y = (
         {
             tuple("" if word in axis else word for word in name): c
@@ -69,13 +67,9 @@ def _by_word(
     return pairs[0] if len(pairs) == 1 else None
 
 
-def _first_filled(cells: Sequence[Any]) -> Any:
-    return next((cell for cell in cells if not is_blank(cell)), None)
-
-
 def geometry_column(rows: Rows) -> int | None:
     """The column that holds geometries: shapely's, WKT, WKB or GeoJSON. Its name counts if several do."""
-    found = [column for column in range(len(rows.names)) if is_drawing(_first_filled(rows.cells(column)))]
+    found = [column for column in range(len(rows.names)) if is_drawing(rows.first_filled(column))]
     named = [column for column in found if key_of(rows.names[column]) in GEOMETRIES]
     if len(named or found) > 1:
         both = " and ".join(show(rows.names[column]) for column in (named or found)[:2])
@@ -95,9 +89,10 @@ def is_drawing(cell: Any) -> bool:
 def parsed_geometries(rows: Rows, column: int) -> tuple[Geometries, str | None]:
     """A column of geometries, with None for a blank, and their system if they state one."""
     shapely = require("shapely", "geo", f"The geometries in {rows.origin}")
-    cells = np.fromiter((None if is_blank(cell) else cell for cell in rows.cells(column)), np.object_)
-    first, system = _first_filled(cells.tolist()), 0
-    if hasattr(first, "geom_type"):
+    cells, first, system = np.fromiter(rows.cells(column), np.object_), rows.first_filled(column), 0
+    if isinstance(first, str):
+        cells[cells == ""] = None
+    if first is None or hasattr(first, "geom_type"):
         found = np.where(shapely.is_geometry(cells), cells, np.array(None))
     elif isinstance(first, bytes) or _HEX_WKB.fullmatch(first):
         found = shapely.from_wkb(cells, on_invalid="ignore")
@@ -133,7 +128,7 @@ def vertex_by_label(rows: Rows, taken: set[int | None]) -> int:
         raise ObnoxError(
             f"{rows.origin}: sites need the column vertex, or lon and lat, or x and y. There are: {listed}."
         )
-    found = {c: _COORDINATE.findall(str(_first_filled(rows.cells(c)))) for c in others if c != vertex}
+    found = {c: _COORDINATE.findall(str(rows.first_filled(c))) for c in others if c != vertex}
     if sum(map(len, found.values())) > 1:
         suspects = " and ".join(show(rows.names[column]) for column in found if found[column])
         raise ObnoxError(

@@ -8,8 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obnox._arrays import Ints
+from obnox._errors import ObnoxError, show
+from obnox._geo.crs import WGS84, parsed
 from obnox._graph.source import Column, Table
+from obnox._network.columns import amount
 from obnox._network.ids import integer_id
+from obnox._network.model import check_undirected
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,22 @@ class Request:
     arcs: bool = False
     encoding: str | None = None
     decimal: str | None = None
+    directed: bool | None = None
+    tolerance: float | None = None
+    profile: str | None = None
+    speed: str | None = None
+    speed_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        check_undirected(self.directed)
+        if self.ends is not None and (isinstance(self.ends, str) or len(self.ends) != 2):
+            raise ObnoxError(f"ends must be the names of two columns, not {show(self.ends)}.")
+        if self.crs not in {None, WGS84}:
+            parsed(self.crs)
+        if self.tolerance is not None:
+            object.__setattr__(self, "tolerance", amount(self.tolerance, "tolerance"))
+        if not isinstance(self.speed, str | None) or (self.speed is None and self.speed_unit is not None):
+            raise ObnoxError(f"speed= (--speed) must name the column of speeds, not be {show(self.speed)}.")
 
 
 class Loaded(NamedTuple):
@@ -32,8 +52,6 @@ class Loaded(NamedTuple):
     table: Table
     length: str | None = None
     """The column of lengths, if the reader chose it."""
-    one_way_is_news: bool = True
-    """False if the format has no notion of direction, and `table.directed` only merges doubled lines."""
 
 
 def typed_ids(texts: Sequence[str]) -> list[Any]:

@@ -11,7 +11,7 @@ from obnox._errors import ObnoxError, choices, show
 from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import parse_numbers
 from obnox._io.sheet import Sheet
-from obnox._network.columns import is_mapping, numbers
+from obnox._network.columns import is_blank, is_mapping, numbers
 from obnox._network.matching import matching
 
 
@@ -28,6 +28,10 @@ class Rows(ABC):
     @abstractmethod
     def cells(self, column: int) -> list[Any]:
         """A column, with None or the empty text for what is missing."""
+
+    def first_filled(self, column: int) -> Any:
+        """The first of a column's cells that is not blank, if there is one."""
+        return next((cell for cell in self.cells(column) if not is_blank(cell)), None)
 
     @abstractmethod
     def numbers(self, column: int, what: str) -> Floats:
@@ -95,6 +99,10 @@ class FrameRows(Rows):
     def cells(self, column: int) -> list[Any]:
         return cells_of(self._frame.iloc[self.kept, column])
 
+    def first_filled(self, column: int) -> Any:
+        top = cells_of(self._frame.iloc[self.kept[:1], column])
+        return top[0] if top and not is_blank(top[0]) else super().first_filled(column)
+
     def numbers(self, column: int, what: str) -> Floats:
         return numbers(self.cells(column), what, lambda row: f"the site in {self.where(row)},")
 
@@ -111,3 +119,8 @@ def cells_of(series: Any) -> list[Any]:
     for row in np.flatnonzero(series.isna()).tolist():
         cells[row] = None
     return cells
+
+
+def is_frame(given: Any) -> bool:
+    """Whether something is a DataFrame, a GeoDataFrame or a GeoSeries."""
+    return hasattr(given, "iloc") and (hasattr(given, "columns") or hasattr(given, "geom_type"))

@@ -11,9 +11,10 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, counted, show
+from obnox._io.compression import StrPath
 from obnox._io.dialect import COMMENTS, IsHeader, cleaned, detect, reader
 from obnox._io.numerals import parse_numbers
-from obnox._io.text import StrPath, at_line, line_of
+from obnox._io.text import at_line, line_of
 
 
 class Sheet:
@@ -70,7 +71,8 @@ class Sheet:
             for cells in rows:
                 if not strict and rows.line_num > line + 1:
                     raise csv.Error("unexpected end of data")
-                yield self._first_line + line, cells
+                if cells:
+                    yield self._first_line + line, cells
                 line = rows.line_num
         except csv.Error as error:
             if "expected after" in str(error):

@@ -5,7 +5,6 @@ import math
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,11 +14,14 @@ from obnox._errors import ObnoxError, counted, require, show, warn
 from obnox._geo.crs import crs_text
 from obnox._geo.figures import Geometries
 from obnox._io import layers, places
+from obnox._io.compression import StrPath
 from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import is_number
-from obnox._io.rows import FrameRows, Rows, SheetRows
-from obnox._io.sheet import Sheet
-from obnox._io.text import StrPath, read_text, suffix_of
+from obnox._io.osm.extract import CREDIT
+from obnox._io.osm.features import PREFIX, read_features
+from obnox._io.rows import FrameRows, Rows, SheetRows, is_frame
+from obnox._io.sniffing import format_of
+from obnox._io.workbook import open_table
 from obnox._network.columns import check_weights, is_blank
 
 _WEIGHTS = ("weight", "weights", "siteweight", "w", "wt")
@@ -32,9 +34,9 @@ class Layer:
     Parameters
     ----------
     source
-        A path or a data frame. With a number as `weight` or `importance`, any other form of sites too.
+        A path, a data frame or ``osm:KEY=VALUE``. Any other form of sites, to give all one weight.
     layer
-        Which layer of a GeoPackage.
+        Which layer of a GeoPackage, sheet of a workbook, or tag of an OpenStreetMap extract.
     where
         The rows to keep: a mapping from column to a value, several, or ``{"not": values}``.
     weight
@@ -102,12 +104,12 @@ class SiteTable:
     origin: str = "The sites"
     named: bool = True
     """False if the labels only number the rows."""
+    credit: str | None = None
 
 
 def is_table(given: Any) -> bool:
     """Whether something is a path, a data frame or a GeoSeries."""
-    is_series = hasattr(given, "geom_type") and hasattr(given, "crs") and hasattr(given, "index")
-    return isinstance(given, str | os.PathLike) or hasattr(given, "columns") or is_series
+    return isinstance(given, str | os.PathLike) or is_frame(given)
 
 
 def read_sites(
@@ -165,12 +167,21 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
     weights = _weights(layer, rows, weight)
     if weights is None and noun == "site":
         _point_out_numbers(rows, used | {vertex})
+    credit = CREDIT if origin.startswith(PREFIX) else None
     vertices = None if vertex is None else rows.cells(vertex)
     labels = rows.labels(noun) if vertices is None else vertices
     if label is not None:
         labels = [old if is_blank(new) else new for old, new in zip(labels, rows.cells(label), strict=True)]
     return SiteTable(
-        labels, weights, vertices, drawn, crs_text(layer.crs) or crs, rows.where, origin, label is not None
+        labels,
+        weights,
+        vertices,
+        drawn,
+        crs_text(layer.crs) or crs,
+        rows.where,
+        origin,
+        label is not None,
+        credit,
     )
 
 
@@ -179,13 +190,23 @@ def _rows_of(layer: Layer, noun: str) -> tuple[Rows, Any]:
     source = layer.source
     if not isinstance(source, str | os.PathLike):
         return FrameRows(source, f"The {noun}s"), source
-    if suffix_of(source) in layers.SUFFIXES:
-        kinds = ("Polygon",) if noun == "area" else ("Point", "Polygon", "LineString")
-        frame = layers.read_layer(source, kinds, layer.layer, layer.encoding)
-        return FrameRows(frame, os.fspath(source)), frame
-    sheet = Sheet(source, read_text(source, layer.encoding), places.is_header, layer.decimal)
-    if layer.layer is not None:
-        raise ObnoxError(f"{Path(source).name} is a plain table, so it has no layer {show(layer.layer)}.")
+    path, kind = os.fspath(source), format_of(source)
+    if kind == "osm":
+        named = (*(layer.where or ()), layer.weight, layer.importance, layer.names)
+        frame = read_features(
+            path, layer.layer, [tag for tag in named if isinstance(tag, str)], noun == "area"
+        )
+        return FrameRows(frame, f"{PREFIX}{layer.layer}"), frame
+    if kind == "layer":
+        frame = layers.read_layer(
+            source, layers.AREAS if noun == "area" else layers.ANY, layer.layer, layer.encoding
+        )
+        return FrameRows(frame, path), frame
+    if kind not in {"table", "tntp"}:
+        raise ObnoxError(
+            f"{path} holds a network in the format {kind!r}, not {noun}s. Give a table or a map layer."
+        )
+    sheet = open_table(source, places.is_header, layer.layer, layer.encoding, layer.decimal)
     if sheet.names is None and (
         sheet.width > 2 or (sheet.width == 2 and not is_number(sheet.top[0][-1] or "0"))
     ):

@@ -1,26 +1,15 @@
 """From a path to bytes or text: compression, byte-order marks, encodings and line ends."""
 
-import bz2
 import codecs
-import gzip
-import lzma
 import os
 import re
-import zlib
-from collections.abc import Callable
 from pathlib import Path
 
 from obnox._errors import ObnoxError, show, warn
-
-StrPath = str | os.PathLike[str]
+from obnox._io.compression import ENDINGS, StrPath, read_bytes
 
 MAX_DECLARED = 100_000_000  # vertices or edges in a header: four times the road network of the United States
 
-_COMPRESSED: dict[bytes, Callable[[bytes], bytes]] = {
-    b"\x1f\x8b": gzip.decompress,
-    b"BZh91AY&SY": bz2.decompress,
-    b"\xfd7zXZ": lzma.decompress,
-}
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -36,7 +25,7 @@ def suffix_of(path: StrPath) -> str:
     >>> suffix_of("Roads.GR.gz")
     '.gr'
     """
-    return Path(re.sub(r"\.(gz|bz2|xz)$", "", os.fspath(path).lower())).suffix
+    return Path(re.sub(ENDINGS, "", os.fspath(path).lower())).suffix
 
 
 def line_of(text: str, position: int) -> int:
@@ -58,30 +47,12 @@ def check_declared(count: int, items: str, where: str) -> None:
         )
 
 
-def read_bytes(path: StrPath) -> bytes:
-    """The file's content, decompressed."""
-    try:
-        data = Path(path).read_bytes()
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise ObnoxError(f"Cannot read {os.fspath(path)}: {reason}. Check the path.") from None
-    for magic, decompress in _COMPRESSED.items():
-        if data.startswith(magic):
-            try:
-                return decompress(data)
-            except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-                raise ObnoxError(
-                    f"{os.fspath(path)} is damaged or cut short ({error}). Get a new copy."
-                ) from None
-    return data
-
-
 def read_text(path: StrPath, encoding: str | None = None) -> str:
     """The file's text with plain line ends. `encoding` is for a file that is not Unicode."""
     data = read_bytes(path)
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if data.startswith(b"PK\x03\x04"):
         raise ObnoxError(
-            f"{os.fspath(path)} is a workbook or an archive, not text. Save or unpack it as CSV."
+            f"{os.fspath(path)} is a workbook or an archive, not text. End its name in .xlsx or .zip."
         )
     text = _decoded(data, path, encoding).lstrip("\ufeff").rstrip("\x1a\0")
     if "\0" in text:

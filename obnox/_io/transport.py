@@ -8,10 +8,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from obnox._arrays import Floats, Ints
-from obnox._errors import ObnoxError, counted, show
-from obnox._graph.source import Table
+from obnox._errors import ObnoxError, counted, show, warn
+from obnox._graph.source import Column, Table
 from obnox._io.dialect import key_of
-from obnox._io.request import Loaded, Request
+from obnox._io.request import Loaded, Request, numbered
 from obnox._io.text import at_line, check_declared, line_of, read_text
 from obnox._network.columns import check_lengths
 
@@ -27,6 +27,7 @@ _TNTP_COLUMNS = (
     "toll",
     "link_type",
 )
+_SPARE_VERTICES = 1_000_000  # without an arc; more would take memory out of proportion to the file
 
 
 class _Records:
@@ -65,18 +66,21 @@ class _Records:
     def where(self, row: int) -> str:
         return at_line(self._path, self._lines()[row][0])
 
-    def vertices(self, column: int, n: int) -> Ints:
-        """A column of vertex numbers from 1 to `n`, as positions."""
-        numbers = self.values[:, column]
-        if not (good := (numbers >= 1) & (numbers <= n) & (numbers == np.floor(numbers))).all():
-            row = int(good.argmin())
-            raise ObnoxError(
-                f"{self.where(row)}: vertex {numbers[row]:.15g} is not among the declared 1 to {n}."
-            )
-        return numbers.astype(np.int32) - 1
+    def vertices(self, columns: slice, largest: float) -> Ints:
+        """Some columns of vertex numbers, which start at 1 unless there is no `largest`."""
+        numbers, least = self.values[:, columns], 1 if largest < np.inf else 0
+        if not (
+            good := (numbers >= least) & (numbers <= min(largest, 2**53)) & (numbers == np.floor(numbers))
+        ).all():
+            row, column = np.unravel_index(good.argmin(), good.shape)
+            wanted = f"among the declared 1 to {largest}" if least else "a whole number from 0 up"
+            raise ObnoxError(f"{self.where(int(row))}: vertex {numbers[row, column]:.15g} is not {wanted}.")
+        return numbers.astype(np.int64)
 
-    def table(self, n: int, declared: int | None, names: Sequence[str], length: str) -> Loaded:
-        """The records as arcs."""
+    def table(
+        self, n: int, declared: int | None, names: Sequence[str], length: str, any_ids: bool = False
+    ) -> Loaded:
+        """The records as arcs, on the vertices 1 to `n` if they fit and many of those are used."""
         if declared is not None and len(self.values) != declared:
             raise ObnoxError(
                 f"{self._path} declares {counted(declared, 'arc')} but holds {len(self.values):,}. "
@@ -85,9 +89,17 @@ class _Records:
         columns = {name: self.values[:, column] for column, name in enumerate(names) if column >= 2}
         if length in columns:
             check_lengths(columns[length], lambda row: f"the arc in {self.where(row)},")
-        return Loaded(
-            Table(n, self.vertices(0, n), self.vertices(1, n), True, range(1, n + 1), edge_columns=columns)
-        )
+        ends = self.vertices(slice(2), np.inf if any_ids else n).ravel()
+        ids: Column = range(1, n + 1)
+        if n > len(ends) + _SPARE_VERTICES:
+            warn(
+                f"{self._path} declares {n:,} vertices, but its arcs use few of them. The others were left out."
+            )
+        if n > len(ends) + _SPARE_VERTICES or ends.max(initial=1) > n or ends.min(initial=1) < 1:
+            ids, ends = numbered(ends)
+        else:
+            ends = ends.astype(np.int32) - 1
+        return Loaded(Table(len(ids), ends[::2], ends[1::2], True, ids, edge_columns=columns))
 
 
 def _is_float(cell: str) -> bool:
@@ -115,13 +127,16 @@ def read_dimacs(request: Request) -> Loaded:
     return _Records(request.path, text, header.end(), "a", "c", 3).table(n, m, ("u", "v", "length"), "length")
 
 
-def read_dimacs_coordinates(path: str, n: int, encoding: str | None) -> Floats:
-    """The coordinates of the vertices 1 to `n`, NaN where the file has none."""
+def read_dimacs_coordinates(path: str, ids: Column | None, n: int, encoding: str | None) -> Floats:
+    """The coordinates of vertices with some increasing numbers, by default 1 to `n`; NaN where the file has none."""
     text = read_text(path, encoding).lower()
     header = re.search(r"(?m)^[ \t]*p\s.*$", text)
     records = _Records(path, text, header.end() if header else 0, "v", "c", 3)
     xy = np.full((n, 2), np.nan)
-    xy[records.vertices(0, n)] = records.values[:, 1:]
+    known = np.asarray(ids) if isinstance(ids, range | np.ndarray) else np.arange(1, n + 1)
+    listed = records.vertices(slice(1), n if np.array_equal(known, np.arange(1, n + 1)) else np.inf).ravel()
+    _, own, row = np.intersect1d(known, listed, return_indices=True)
+    xy[own] = records.values[row, 1:]
     return xy
 
 
@@ -149,4 +164,17 @@ def read_tntp(request: Request) -> Loaded:
             usual = {key_of(name): name for name in _TNTP_COLUMNS}
             own = [usual.get(key_of(cell), cell) for cell in cells]
             names = own if "length" in own else names
-    return records.table(n, m, names, request.length if isinstance(request.length, str) else "length")
+    loaded = records.table(n, m, names, request.length if isinstance(request.length, str) else "length", True)
+    if first := re.search(r"(?i)<FIRST THRU NODE>\s*(\d{1,15})", text):
+        _point_out_zones(records.values[:, :2], int(first[1]), request.path)
+    return loaded
+
+
+def _point_out_zones(ends: Floats, first_through: int, path: str) -> None:
+    """A zone with one connector is a dead end anyway. One with several becomes a short cut."""
+    links = np.unique(np.sort(ends[ends.min(axis=1) < first_through], axis=1), axis=0)
+    if shortcuts := np.count_nonzero(np.unique(links[:, 0], return_counts=True)[1] > 1):
+        warn(
+            f"{path} forbids paths through its zones, but obnox has no such rule, and {counted(shortcuts, 'zone')} "
+            "with several connectors may make distances shorter."
+        )

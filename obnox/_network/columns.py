@@ -7,12 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from obnox._arrays import Floats
-from obnox._errors import ObnoxError, choices, counted, show
-from obnox._graph.source import Column, Source
+from obnox._arrays import Flags, Floats
+from obnox._errors import ObnoxError, choices, counted, show, warn
+from obnox._graph.source import Column, Source, cells_at
 
 Describe = Callable[[int], str]
 """Names the item at a position, for a message: "edge (3, 4)"."""
+
+_PLAINLY_FLAGS = 8  # in a smaller network, a list may repeat the ids 0 and 1 by chance
 
 
 def is_blank(value: Any) -> bool:
@@ -59,12 +61,24 @@ def column_of(source: Source, kind: str, given: Any, argument: str) -> Column:
         )
     column = np.asanyarray(given) if hasattr(given, "__array__") else list(given)
     size = len(column) if getattr(column, "ndim", 1) else 1
-    count = source.n if vertices else len(source.u)
+    count, facts = source.n if vertices else len(source.u), source.facts
+    if not vertices and facts.row is not None and is_by_row(source, column):
+        is_series = hasattr(given, "iloc") and given.index.is_unique
+        if is_series and (found := given.index.get_indexer(facts.row_index)).min() >= 0:
+            return cells_at(column, found[facts.row])  # a Series goes by its labels
+        return cells_at(column, facts.row)
     if size != count or getattr(column, "ndim", 1) != 1:
         items = counted(count, kind, "vertices" if vertices else "edges")
+        items += "" if vertices or facts.row is None else f" from {counted(len(facts.row_index), 'row')}"
         found = counted(size, "value") if size != count else f"shape {np.shape(column)}"
         raise ObnoxError(f"{argument} has {found} for {items}. Give one for each {kind}.")
     return column
+
+
+def is_by_row(source: Source, given: Any) -> bool:
+    """Whether some values are one for each row of the layer that the edges were cut from."""
+    is_flat = hasattr(given, "__len__") and getattr(given, "ndim", 1) == 1
+    return source.facts.row is not None and is_flat and len(given) == len(source.facts.row_index)
 
 
 def numbers(column: Column, what: str, describe: Describe, blank: float | None = None) -> Floats:
@@ -98,13 +112,28 @@ def numbers(column: Column, what: str, describe: Describe, blank: float | None =
 
 
 def check_lengths(lengths: Floats, describe: Describe) -> None:
-    """Refuse lengths that are negative, NaN or infinite."""
-    if len(lengths) and not (lengths.min() >= 0 and lengths.max() < math.inf):
-        first = int(np.argmin((lengths >= 0) & (lengths < math.inf)))
+    """Refuse lengths that are negative or NaN."""
+    if len(lengths) and not lengths.min() >= 0:
+        first = int(np.argmin(lengths >= 0))
         raise ObnoxError(
-            f"The length of {describe(first)} is {show(lengths[first])}. Lengths must be finite and not "
-            "negative: correct it, or remove the edge."
+            f"The length of {describe(first)} is {show(lengths[first])}. Lengths cannot be negative or NaN: "
+            "correct it, or make it inf for a closed road."
         )
+
+
+def as_flags(given: Any, count: int, argument: str, items: str) -> Flags | None:
+    """True and false as they are. Also ones and zeros, if there are `count` of them: ids would not repeat so."""
+    first = given[0] if len(given) else None
+    if isinstance(first, bool | np.bool_) and all(isinstance(item, bool | np.bool_) for item in given):
+        return np.array(given, bool)
+    numeric = isinstance(first, int | float | np.number)
+    if numeric and len(given) == count and all(item in {0, 1} for item in given) and len(set(given)) < count:
+        if count > _PLAINLY_FLAGS:
+            return np.array(given, bool)
+        warn(
+            f"{argument} has a 0 or 1 for each of the {items}, and these were taken as ids. For flags, pass True and False."
+        )
+    return None
 
 
 def check_weights(weights: Floats, describe: Describe) -> None:

@@ -1,7 +1,7 @@
 """Between the caller's ids and positions in the arrays."""
 
 import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from functools import cached_property
 from typing import Any
 from unicodedata import normalize
@@ -9,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 
 from obnox._arrays import Ints
-from obnox._errors import ObnoxError, show
+from obnox._errors import ObnoxError, show, warn
 from obnox._graph.source import Column, Source, cells_at
 from obnox._network.columns import plain
 
@@ -55,6 +55,8 @@ class _Index:
 
     def find(self, key: Any) -> int | None:
         key = plain(key)
+        if type(key) is bool and not isinstance(self._ids[0] if len(self._ids) else None, bool):
+            return None  # True would equal 1
         if isinstance(self._ids, range):
             whole = type(key) is int or (type(key) is float and key.is_integer())
             return self._ids.index(int(key)) if whole and int(key) in self._ids else None
@@ -102,6 +104,10 @@ class Ids:
 
     def find_vertex(self, vertex: Any) -> int | None:
         """The position of a vertex given by id, by name or as the library's own object."""
+        if self._source.kind_of(vertex) == "edge":
+            raise ObnoxError(
+                f"A vertex is needed here, but {show(self._source.plain_id(vertex))} is an edge."
+            )
         vertex = self._source.plain_id(vertex)
         position = self._vertex_index.find(vertex)
         if position is None and vertex is not None:
@@ -112,12 +118,13 @@ class Ids:
             )
         return position
 
+    def spelling_of(self, text: str) -> Any:
+        """An id read from a file, where the number 7 can only be written as text, as the network has it."""
+        spellings = (text, integer_id(text), normalize("NFC", text), normalize("NFD", text))
+        return next((id_ for id_ in spellings if id_ is not None and self.find_vertex(id_) is not None), text)
+
     def find_vertex_by_text(self, text: str) -> int | None:
-        """The same for an id read from a file, where the number 7 can only be written as text."""
-        for spelling in (text, integer_id(text), normalize("NFC", text), normalize("NFD", text)):
-            if spelling is not None and (position := self.find_vertex(spelling)) is not None:
-                return position
-        return None
+        return self.find_vertex(self.spelling_of(text))
 
     def vertex(self, vertex: Any) -> int:
         """Like `find_vertex`, but an unknown vertex is an error."""
@@ -131,13 +138,55 @@ class Ids:
         alike = self.find_vertex_by_text(str(vertex))
         if alike is not None:
             return f"The network has no vertex {show(vertex)}, but it has {show(self.vertex_id(alike))}."
-        return f"The network has no vertex {show(vertex)}. {_examples('vertices', self.vertices)}"
+        return f"The network has no vertex {show(vertex)}. {_examples('vertices', self.vertices)}" + (
+            f" To use the layer's own ids, read it with ends={self._source.facts.own_ends!r} (--ends)."
+            if self._source.facts.own_ends
+            else ""
+        )
 
-    def vertex_positions(self, vertices: Iterable[Any]) -> Ints:
-        """The positions of many vertices."""
-        if (numbered := positions_in_range(self.vertices, vertices)) is not None:
-            return numbered
-        return np.array([self.vertex(vertex) for vertex in vertices], np.int64)
+    def vertex_positions(self, vertices: Any) -> Ints:
+        """The positions of the vertices that a caller lists. Says so if their numbers could mean others."""
+        if len(vertices) and (ends := self._source.facts.own_ends):
+            warn(
+                f"The layer's vertices are numbered by obnox, not by its columns {ends[0]!r} and {ends[1]!r}. To use "
+                f"those ids, read it with ends={ends!r} (--ends)."
+            )
+        by_name = self._by_numeric_name(vertices)
+        if (numbered := positions_in_range(self.vertices, vertices)) is None:
+            if by_name is not None and None in map(self._vertex_index.find, vertices):
+                return by_name
+            numbered = np.array([self.vertex(vertex) for vertex in vertices], np.int64)
+        if by_name is not None and not np.array_equal(by_name, numbered):
+            warn(
+                "These numbers are both indices and names of vertices, and were taken as indices. To leave no doubt, "
+                "pass the library's vertex objects, or make the names text."
+            )
+        return numbered
+
+    @cached_property
+    def _has_numeric_names(self) -> bool:
+        names = (
+            self._source.vertex_names()
+            if self._source.vertex_ids is None or self._source.results_as_arrays
+            else None
+        )
+        return names is not None and len(names) > 0 and type(plain(names[0])) in {int, float}
+
+    def _by_numeric_name(self, vertices: Any) -> Ints | None:
+        """The positions, if the vertices are named by numbers and all of these are such names."""
+        if len(vertices) == 0 or not self._has_numeric_names:
+            return None
+        found = [self._name_index.find(vertex) for vertex in vertices]
+        if None not in found and _SHARED not in found:
+            return np.array(found, np.int64)
+        for vertex, position in zip(vertices, found, strict=True):
+            if position is not None and self._vertex_index.find(vertex) is None:
+                other = vertices[found.index(None)] if None in found else None
+                if type(plain(other)) is int and self._vertex_index.find(other) is not None:
+                    raise ObnoxError(
+                        f"{show(vertex)} can only be a vertex's name, but {show(other)} only an index. Use one kind."
+                    )
+        return None
 
     @cached_property
     def _edges_by_ends(self) -> dict[tuple[int, int], list[int]]:
@@ -148,7 +197,7 @@ class Ids:
 
     def edge_positions(self, edge: Any) -> list[tuple[int, bool]]:
         """The edges that an id or a pair of vertices names, and whether it names each backwards."""
-        if self._source.is_vertex(edge):
+        if self._source.kind_of(edge) == "vertex":
             raise ObnoxError(f"An edge is needed here, but {show(self._source.plain_id(edge))} is a vertex.")
         edge = self._source.plain_id(edge)
         edge = edge.tolist() if isinstance(edge, np.ndarray) else edge

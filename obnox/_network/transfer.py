@@ -17,16 +17,21 @@ def transferred(stretches: Stretches, theirs: Model, ours: Model, argument: str)
         raise ObnoxError(
             f"The Region in {argument}= was found on another network. Find it on this one; its lengths may differ."
         )
-    first, order = grouped(theirs.edges_at(np.arange(len(theirs.source.u))), theirs.graph.m)
+    everything = np.arange(len(theirs.source.u))
+    both = np.flatnonzero((theirs.edges_at(everything) >= 0) & (ours.edges_at(everything) >= 0))
+    first, order = grouped(theirs.edges_at(both), theirs.graph.m)
     at, of = ranges(first[stretches.edge], np.diff(first)[stretches.edge])
-    (edge, start, end), position = stretches.take(of), order[at]
+    (edge, start, end), position = stretches.take(of), both[order[at]]
     old, edge = theirs.graph.length[edge], ours.edges_at(position)
     new = ours.graph.length[edge]
     scale = np.divide(new, old, out=np.zeros(len(old)), where=old > 0)
     start, end = np.where(start < old, start * scale, new * (old > 0)), np.where(end < old, end * scale, new)
     turned = theirs.runs_against(position) != ours.runs_against(position)
     start, end = np.where(turned, new - end, start), np.where(turned, new - start, end)
-    return Stretches.merged(edge, start.clip(0, new), end.clip(0, new))
+    closed = np.setdiff1d(np.arange(ours.graph.m), ours.edges_at(both))  # out of reach in their lengths
+    return Stretches(edge, start.clip(0, new), end.clip(0, new)).union(
+        Stretches.whole(ours.graph, closed if argument == "avoid" else closed[:0])
+    )
 
 
 def _same_streets(a: Model, b: Model) -> bool:

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from obnox._errors import ObnoxError
-from obnox._geo.ground import geodesics
+from obnox._arrays import Floats
+from obnox._errors import ObnoxError, warn
+from obnox._geo.ground import line_sizes
 from obnox._geo.shapes import Shapes
 from obnox._graph.stretches import Stretches
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-_WORDS = {
+UNITS = {
     "m": ("m", "meters", "metres"),
     "km": ("km", "kilometers", "kilometres"),
     "ft": ("ft", "feet"),
@@ -23,32 +24,47 @@ _SAMPLE = 200  # edges whose length is compared with their shape
 _AGREE = 0.03  # sphere against ellipsoid, and a map true to 1%, differ by less
 
 
+def words_of(name: object) -> list[str]:
+    """
+    >>> words_of("ShapeLeng_KM2")
+    ['shape', 'leng', 'km', '2']
+    """
+    return [word.lower() for word in re.findall(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+", str(name))]
+
+
 def unit_in_name(name: str) -> str | None:
     """The unit that a column's name ends in.
 
     >>> [unit_in_name(name) for name in ("Length (km)", "minutes", "length", "cost_min", "s")]
     ['km', 'min', None, None, None]
     """
-    *before, last = re.findall(r"[a-z]+", name.casefold()) or [""]
-    unit = next((unit for unit, words in _WORDS.items() if last in words), None)
+    *before, last = words_of(name) or [""]
+    unit = next((unit for unit, words in UNITS.items() if last in words), None)
     if last in {"s", "h", "min"} and not any(re.search("time|dur|travel|driv|walk", word) for word in before):
         return None  # it may be a minimum, or a plural
     return unit
 
 
-def measured_unit(shapes: Shapes) -> str | None:
-    """The unit in which most lengths agree with their lines on the ground."""
+def measured_unit(shapes: Shapes, name: str) -> str | None:
+    """The unit in which most lengths agree with their lines on the ground. Warns if they are a map's instead."""
     graph = shapes.graph
     sample = Stretches.whole(graph, np.arange(0, graph.m, graph.m // _SAMPLE + 1))
     lines = shapes.cut(sample)
     if shapes.crs is None or graph.m == 0 or not np.isfinite(lines.xy).all():
         return None
     try:
-        sizes = geodesics(lines.xy[lines.steps], lines.xy[lines.steps + 1], shapes.crs)
+        on_ground = line_sizes(lines, shapes.crs)
     except ObnoxError:  # no pyproj, or a system that it does not know
         return None
-    on_ground = np.bincount(lines.owner[lines.steps], sizes)
-    agreeing = (
-        np.isclose(sample.end * metres, on_ground, rtol=_AGREE, atol=0).mean() for metres in METRES.values()
-    )
-    return next((unit for unit, share in zip(METRES, agreeing, strict=True) if share > 0.5), None)
+
+    def agrees(sizes: Floats) -> bool:
+        return bool(np.isclose(sample.end, sizes, rtol=_AGREE, atol=0).mean() > 0.5)
+
+    unit = next((unit for unit, metres in METRES.items() if agrees(on_ground / metres)), None)
+    if unit is None and agrees(line_sizes(lines, None)):
+        drawn_in = "degrees" if shapes.geographic else f"the units of {shapes.crs}"
+        warn(
+            f"The lengths in {name!r} were measured on the map, in {drawn_in}, which are not true to the ground. "
+            "Use lengths in metres; a line layer is measured so if no length= (--length) is named."
+        )
+    return unit

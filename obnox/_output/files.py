@@ -1,10 +1,10 @@
-"""Results as GeoJSON, GeoPackage and CSV."""
+"""Results as files."""
 
-import csv
 import json
 import math
 import os
 import shutil
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -13,17 +13,19 @@ import numpy as np
 
 from obnox._errors import ObnoxError, require, show
 from obnox._geo.crs import WGS84, transformed
-from obnox._geo.polylines import as_wkt
-from obnox._io.text import StrPath
+from obnox._io.compression import StrPath
+from obnox._io.layers import URI_MARKS
 from obnox._network.attributes import SCALARS
 from obnox._network.columns import plain
 from obnox._output.staging import kind_of, staged
+from obnox._output.tables import write_csv, write_workbook
 from obnox._results.features import Columns, Features
 from obnox._results.points import Center, features_of_centers
 from obnox._results.region import Region, features_of_region
 
 Result = Center | Region | Sequence[Center]
-SUFFIXES = (".geojson", ".json", ".gpkg", ".csv")
+_TABLES = (".csv", ".xlsx")  # which need no coordinates
+SUFFIXES = (".geojson", ".json", ".gpkg", ".parquet", *_TABLES)
 
 
 def centers_in(result: Result) -> list[Center]:
@@ -36,7 +38,8 @@ def centers_in(result: Result) -> list[Center]:
 
 
 def write(result: Result, path: StrPath) -> None:
-    """Save a Center, a list of them or a Region as ``.geojson`` (in WGS84), ``.gpkg`` or ``.csv``.
+    """Save a Center, a list of them or a Region as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``,
+    ``.csv`` or ``.xlsx``.
 
     A failure leaves an existing file whole. Of an existing GeoPackage, only the layer ``centers`` or
     ``region`` is replaced.
@@ -50,25 +53,39 @@ def write_draft(result: Result, path: StrPath, draft: Path) -> None:
     """Write to `draft` what is meant for `path`."""
     suffix, centers = kind_of(path, SUFFIXES), centers_in(result)
     if isinstance(result, Region):
-        features = features_of_region(result, suffix != ".csv")
+        features = features_of_region(result, suffix not in _TABLES)
     else:
-        features = features_of_centers(centers, suffix != ".csv")
+        features = features_of_centers(centers, suffix not in _TABLES)
         features = features._replace(own={"rank": list(range(1, len(centers) + 1)), **features.own})
+    write_features(features, "centers" if centers else "region", path, draft)
+
+
+def write_features(features: Features, layer: str, path: StrPath, draft: Path) -> None:
+    """`layer` is their name in a file that can hold several things."""
+    suffix = kind_of(path, SUFFIXES)
     features = features._replace(own=_scalars(features.own), further=_scalars(features.further))
     if suffix == ".csv":
-        _write_csv(features, draft)
+        write_csv(features, draft)
+    elif suffix == ".xlsx":
+        write_workbook(features, layer, os.fspath(path), draft)
+    elif suffix == ".parquet":
+        require("pyarrow", "parquet", "Writing GeoParquet")
+        features.as_frame("Writing GeoParquet").to_parquet(draft)
     elif suffix == ".gpkg":
-        _write_geopackage(features, "centers" if centers else "region", path, draft)
+        _write_geopackage(features, layer, path, draft)
     else:
         _write_geojson(features, draft)
 
 
 def _scalars(columns: Columns) -> Columns:
-    """Ids like ``(u, v)`` and lists of values become text."""
-    return {
-        name: cells if set(map(type, cells)) <= SCALARS else [_scalar(cell) for cell in cells]
-        for name, cells in columns.items()
-    }
+    """Ids like ``(u, v)`` and lists of values become text, and so do the numbers in a column that has text."""
+    found = {}
+    for name, cells in columns.items():
+        cells = cells if set(map(type, cells)) <= SCALARS else list(map(_scalar, cells))
+        kinds = set(map(type, cells)) - {type(None)}
+        mixed = len(kinds) > 1 and not kinds <= {int, float}
+        found[name] = [None if cell is None else str(cell) for cell in cells] if mixed else cells
+    return found
 
 
 def _scalar(value: Any) -> Any:
@@ -114,38 +131,14 @@ def _write_geopackage(features: Features, layer: str, path: StrPath, draft: Path
         require("pyogrio", "geo", "Writing a GeoPackage"),
         features.as_frame("Writing a GeoPackage"),
     )
-    if os.path.exists(path) and os.path.getsize(path):
-        shutil.copyfile(path, draft)
-    try:
-        pyogrio.write_dataframe(frame, draft, layer=layer, driver="GPKG")
-    except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-        raise ObnoxError(f"Cannot write {os.fspath(path)}: {error}. It is unchanged.") from None
-
-
-def _with_geometry(features: Features) -> Columns:
-    """All columns of a plain table."""
-    geometry: Columns = {}
-    if features.lines is not None and features.are_points:
-        x, y = np.where(np.isnan(features.lines.xy), np.array(None), features.lines.xy).T.tolist()
-        geometry = {"x": x, "y": y}
-    elif features.lines is not None:
-        geometry = {"WKT": list(map(as_wkt, features.lines.each()))}
-    return features.own | geometry | features.further
-
-
-def _write_csv(features: Features, draft: Path) -> None:
-    columns = _with_geometry(features)
-    rows = [list(map(_inert, row)) for row in (columns, *zip(*columns.values(), strict=True))]
-    accented = any(isinstance(cell, str) and not cell.isascii() for row in rows for cell in row)
-    with draft.open(
-        "w", newline="", encoding="utf-8-sig" if accented else "utf-8"
-    ) as file:  # the mark tells Excel
-        csv.writer(file).writerows(rows)
-
-
-def _inert(value: Any) -> Any:
-    """A spreadsheet would run text that starts like a formula. An apostrophe keeps it text."""
-    is_formula = isinstance(value, str) and (
-        value.lstrip()[:1] in tuple("=+-@") or value[:1] in tuple("\t\r")
-    )
-    return "'" + value if is_formula else value
+    with tempfile.TemporaryDirectory() as folder:
+        plain = Path(folder, "draft.gpkg") if URI_MARKS.search(str(draft)) else draft
+        if os.path.exists(path) and os.path.getsize(path):
+            shutil.copyfile(path, plain)
+        try:
+            pyogrio.write_dataframe(frame, plain, layer=layer, driver="GPKG")
+        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
+            reason = str(error).replace(str(plain), os.fspath(path))
+            raise ObnoxError(f"Cannot write {os.fspath(path)}: {reason}. It is unchanged.") from None
+        if plain != draft:
+            shutil.move(plain, draft)

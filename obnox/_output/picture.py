@@ -118,6 +118,8 @@ def _draw(scene: Scene, ax: Any) -> None:
     ax.autoscale_view()
     ax.set_axis_off()
     ax.set_title(scene.title)
+    if scene.credit:
+        ax.text(1, 0, scene.credit, transform=ax.transAxes, ha="right", va="bottom", size=7, color="#555555")
     legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
     for handle in legend.legend_handles:
         if hasattr(handle, "set_sizes"):

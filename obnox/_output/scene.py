@@ -53,6 +53,7 @@ class Scene:
     aspect: float
     """How much longer a unit of y is than one of x."""
     model: Model
+    credit: str | None
 
 
 def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) -> Scene:
@@ -111,6 +112,7 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
         region=region,
         aspect=float(north / east),
         model=model,
+        credit=instance.credit,
     )
 
 

@@ -44,6 +44,7 @@ def page_of(scene: Scene) -> str:
     data = {
         "title": scene.title,
         "measure": scene.measure.capitalize(),
+        "credit": scene.credit or "",
         "top": scene.top,
         "steps": flat(scene.steps),
         "cost": [float(f"{cost:.4g}") if cost < np.inf else None for cost in scene.cost.tolist()],

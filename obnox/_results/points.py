@@ -67,6 +67,8 @@ class Center:
         The edge's name, if it has one, and all that the graph or file says about it but its geometry.
     candidate
         The name of the plot, if `candidates` were a layer.
+    credit
+        Whom to name when publishing it, if it comes from an OpenStreetMap extract.
     """
 
     __module__ = "obnox"
@@ -90,6 +92,7 @@ class Center:
     street: str | None = field(default=None, repr=False, compare=False)
     attributes: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     candidate: Any = field(default=None, repr=False, compare=False)
+    credit: str | None = field(default=None, repr=False, compare=False)
 
     def _where(self) -> str:
         if self.vertex is not None:
@@ -112,7 +115,8 @@ class Center:
         ]
         if len(self.nearest) > 10:
             rows.append(("bound by", f"{len(self.nearest) - 10:,} more"))
-        return [*rows, ("found by", f"{self.method} on {self.backend}")]
+        rows.append(("found by", f"{self.method} on {self.backend}"))
+        return [*rows, ("data", self.credit)] if self.credit else rows
 
     def __str__(self) -> str:
         return "\n".join(f"{label:12}{text}" for label, text in self._rows())
@@ -145,4 +149,6 @@ def features_of_centers(centers: Sequence[Center], mapped: bool) -> Features:
     attributes = {key: [center.attributes.get(key) for center in centers] for key in keys}
     xy = np.array([center.coordinates or (np.nan, np.nan) for center in centers])
     lines = None if np.isnan(xy).all() else Polylines(xy, np.arange(len(xy) + 1))
-    return Features(own, beside(own, columns("unit", "candidate"), attributes), lines, centers[0].crs, True)
+    return Features(
+        own, beside(own, columns("unit", "candidate", "credit"), attributes), lines, centers[0].crs, True
+    )

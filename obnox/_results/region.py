@@ -48,6 +48,8 @@ class Region:
         The total length of the stretches.
     distance, unit
         How distances to the sites were measured, and their unit if it is known.
+    credit
+        Whom to name when publishing it, if it comes from an OpenStreetMap extract.
     """
 
     __module__ = "obnox"
@@ -59,13 +61,14 @@ class Region:
         distance: str,
         unit: str | None,
         peaks: Callable[[Stretches], Floats],
+        credit: str | None = None,
     ) -> None:
         self._extent, self._peaks = extent, peaks
         self._model, self._stretches = (
             extent.model,
             _without_repeated_vertices(extent.model.graph, extent.stretches),
         )
-        self.at_least, self.distance, self.unit = at_least, distance, unit
+        self.at_least, self.distance, self.unit, self.credit = at_least, distance, unit, credit
         self.length = float((self._stretches.end - self._stretches.start).sum())
 
     @cached_property
@@ -99,6 +102,7 @@ class Region:
 
     def _repr_html_(self) -> str:
         rows = [("stretches", f"{len(self):,}"), ("length", length_in_words(self))]
+        rows += [("data", self.credit)] if self.credit else []
         return html_table(f"Region of cost at least {figure(self.at_least)}", rows)
 
     def to_geodataframe(self) -> Any:
@@ -128,6 +132,7 @@ def features_of_region(region: Region, mapped: bool) -> Features:
     model, own = region._model, region._columns()
     shapes = needed(model.shapes, "A region on a map") if mapped else model.shapes
     ours: Columns = {"cost": region.costs.tolist(), "unit": [region.unit] * len(region)}
+    ours["credit"] = [region.credit] * len(region)
     further = beside(own, ours, attribute_columns(model, region._stretches.edge))
     return Features(own, further, shapes.cut(region._stretches) if shapes else None, model.crs, False)
 

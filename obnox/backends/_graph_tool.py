@@ -123,8 +123,12 @@ class _Source(Source):
                 return {name: _plain(values[edge]) for name, values in self._graph.ep.items()}
         raise changed_since_conversion()
 
-    def is_vertex(self, handle: Any) -> bool:
-        return isinstance(handle, sys.modules["graph_tool"].VertexBase)
+    def kind_of(self, handle: Any) -> str | None:
+        from graph_tool import EdgeBase, VertexBase
+
+        return (
+            "vertex" if isinstance(handle, VertexBase) else "edge" if isinstance(handle, EdgeBase) else None
+        )
 
     def vertex_names(self) -> Column | None:
         return self.vertex_values("name")
@@ -174,6 +178,10 @@ def _plain(value: Any) -> Any:
 def _assign(properties: Any, item: Any, values: Mapping[str, Any]) -> None:
     for key, value in values.items():
         if key in properties:
+            if (
+                isinstance(value, float) and "int" in properties[key].value_type()
+            ):  # a share of a whole number
+                properties[key] = properties[key].copy("double")
             properties[key][item] = value
 
 

@@ -69,8 +69,16 @@ class _Source(Source):
             raise changed_since_conversion()
         return self._graph.es[position].attributes()
 
-    def is_vertex(self, handle: Any) -> bool:
-        return isinstance(handle, sys.modules["igraph"].Vertex)
+    def kind_of(self, handle: Any) -> str | None:
+        import igraph
+
+        return (
+            "vertex"
+            if isinstance(handle, igraph.Vertex)
+            else "edge"
+            if isinstance(handle, igraph.Edge)
+            else None
+        )
 
     def vertex_names(self) -> Column | None:
         return self.vertex_values("name")

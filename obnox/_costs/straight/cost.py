@@ -10,12 +10,12 @@ from obnox._costs.sites import Sites
 from obnox._costs.straight.cover import uncovered
 from obnox._costs.straight.flat import FlatSites
 from obnox._costs.straight.peaks import peaks_of
-from obnox._costs.straight.tree import Probe, list_within, tree_of
 from obnox._errors import ObnoxError, counted, figure, warn
 from obnox._geo.courses import Pieces
 from obnox._geo.crs import could_be_degrees
 from obnox._geo.polylines import Polylines, nearest_on_steps
 from obnox._geo.shapes import Shapes
+from obnox._geo.tree import Probe, list_cheapest, tree_of
 from obnox._graph.stretches import Stretches, sort_keys
 from obnox._graph.structure import components_of
 from obnox._network.model import Model
@@ -81,7 +81,7 @@ class Straight(Cost):
         xy = at.sum(axis=0, keepdims=True)
         if len(inside := np.unique(self._flat.holding(xy)[1])):
             return inside, np.zeros(len(inside)), xy.repeat(len(inside), axis=0)
-        count = list_within(self._tree, Probe(*at.ravel().tolist()), TOLERANCE, self._found, self._costs)
+        count = list_cheapest(self._tree, Probe(*at.ravel().tolist()), TOLERANCE, self._found, self._costs)
         nearest = least_of_each(self._owner[self._found[:count]], self._costs[:count])
         start, end = np.hsplit(self._tree.side[self._found[nearest], :4], 2)
         feet = start + nearest_on_steps(start, end, xy)[0][:, None] * (end - start)

@@ -11,8 +11,8 @@ import numpy as np
 from obnox._arrays import Floats, Ints
 from obnox._costs.cost import TIE
 from obnox._costs.straight.steps import ROUNDING, Step, probe, step_at
-from obnox._costs.straight.tree import WEIGHT, Tree, cheapest, cost_of, sides_in
 from obnox._geo.courses import Courses, Pieces
+from obnox._geo.tree import WEIGHT, Tree, cheapest, cost_of, sides_in
 from obnox._jit import helper, kernel, signed
 
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._costs.straight.steps import ROUNDING, Step, probe, step_at
-from obnox._costs.straight.tree import WEIGHT, Tree, cheapest, cost_of
 from obnox._geo.courses import Courses, Pieces
+from obnox._geo.tree import WEIGHT, Tree, cheapest, cost_of
 from obnox._jit import helper, kernel, signed
 from obnox._search.lines import MARGIN
 

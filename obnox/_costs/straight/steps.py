@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from obnox._arrays import Floats
-from obnox._costs.straight.tree import Probe
+from obnox._geo.tree import Probe
 from obnox._jit import inline
 
 ROUNDING = 1e-15  # a few units in the last place

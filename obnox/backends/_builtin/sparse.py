@@ -11,7 +11,7 @@ from obnox._graph.source import Insertion, Rows, Table
 
 
 class SparseSource(Table):
-    """Each stored entry ``(i, j)`` is an arc with that id, explicit zeros included.
+    """Each stored entry ``(i, j)`` is an arc with that id, explicit zeros included unless they are padding.
 
     A triangular matrix is the usual way to store an undirected graph, so it is not taken as one-way.
     Repeated entries of a COO matrix are parallel edges, with the ids ``(i, j, position)``.
@@ -23,6 +23,8 @@ class SparseSource(Table):
                 f"A matrix of edge lengths must be square, but this one has shape {matrix.shape}."
             )
         entries = matrix.tocoo(copy=True)
+        if matrix.format in {"bsr", "dia"}:  # these fill their blocks and diagonals with zeros
+            entries.eliminate_zeros()
         u, v, n = entries.row, entries.col, matrix.shape[0]
         distinct = getattr(matrix, "has_canonical_format", True) or len(u) == len(
             np.unique(u.astype(np.int64) * n + v)

@@ -1,4 +1,4 @@
-"""The sides of all sites in a packed R-tree that knows their weights.
+"""Straight sides in a packed R-tree that knows their weights.
 
 GEOS's tree cannot weigh distances, and cannot be searched from a kernel. This one sorts the sides along a
 Hilbert curve and halves the sequence. Node ``i`` has the children ``2i`` and ``2i + 1``, the box around its
@@ -16,6 +16,7 @@ from obnox._jit import helper, inline, kernel, signed
 LEAF = 8  # sides in a leaf
 WEIGHT = 4  # the last column of both tables
 _BITS = 31  # of each coordinate on the curve: fine enough that one stray site does not blur the rest
+_ROUNDED = 1 + 1e-9  # a box's cost may come out a little above that of a side in it
 
 
 class Tree(NamedTuple):
@@ -132,21 +133,59 @@ def cheapest(tree: Tree, at: Probe, guess: int) -> tuple[int, float]:
     return best, least
 
 
-@kernel
-def list_within(tree: Tree, at: Probe, share: float, sides: Ints, costs: Floats) -> int:
-    """List the sides whose cost exceeds the least by no more than some share of it. Returns how many."""
-    limit, count = cheapest(tree, at, signed(0))[1] * (1 + share), 0
-    tree.stack[0], size = 1, 1
+@helper
+def _list(tree: Tree, at: Probe, limit: float, touching: int, sides: Ints) -> int:
+    """List the sides that cost at most `limit`, with or without those that end at the point.
+
+    Returns how many there are, which may be more than there was room for.
+    """
+    tree.stack[0], size, count = 1, 1, 0
     while size:
         size -= 1
         node = tree.stack[size]
-        if _least_cost(tree, node, at) <= limit * (1 + share):
+        if _least_cost(tree, node, at) <= limit * _ROUNDED:
             first, end = sides_in(tree, node)
             if first < 0:
                 tree.stack[size], tree.stack[size + 1] = 2 * node, 2 * node + 1
                 size += 2
             else:
                 for side in range(first, end):
-                    sides[count], costs[count] = side, cost_of(tree, side, at)
-                    count += costs[count] <= limit
+                    starts = tree.side[side, 0] == at.x and tree.side[side, 1] == at.y
+                    ends = tree.side[side, 2] == at.x and tree.side[side, 3] == at.y
+                    if (touching or not (starts or ends)) and cost_of(tree, side, at) <= limit:
+                        sides[min(count, len(sides) - 1)] = side
+                        count += 1
+    return count
+
+
+@kernel
+def list_cheapest(tree: Tree, at: Probe, share: float, sides: Ints, costs: Floats) -> int:
+    """List the sides whose cost exceeds the least by no more than some share of it. Returns how many."""
+    count = _list(tree, at, cheapest(tree, at, signed(0))[1] * (1 + share), signed(1), sides)
+    for i in range(count):
+        costs[i] = cost_of(tree, sides[i], at)
+    return count
+
+
+def pairs_within(tree: Tree, xy: Floats, limits: Floats) -> tuple[Ints, Ints]:
+    """The pairs of a point and a side that costs at most its limit there, but does not end at it."""
+    room, count = 1024, -1
+    while count < 0:
+        room = 4 * room + len(xy) // 4
+        points, sides = np.empty((2, room), np.int64)
+        count = _pairs(tree, xy, limits, points, sides)
+    return points[:count], sides[:count]
+
+
+@kernel
+def _pairs(tree: Tree, xy: Floats, limits: Floats, points: Ints, sides: Ints) -> int:
+    count = 0
+    for point in range(len(xy)):
+        at = Probe(xy[point, 0], xy[point, 1], 0.0, 0.0)
+        found = _list(tree, at, limits[point], signed(0), sides[count:])
+        if count + found >= len(sides):
+            return -1
+        for i in range(count, count + found):
+            points[i] = point
+        count += found
     return count

@@ -1,0 +1,43 @@
+"""What a reader knows of a network beyond its vertices, edges and attributes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from obnox._arrays import Flags, Floats, Ints
+
+TOLERANCE = 0.01  # metres: what rounding and careless snapping leave between the ends of lines
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Arrays have one entry for each of the source's edges, unless it says otherwise."""
+
+    row: Ints | None = None
+    """For edges that are parts of a layer's lines: the row that each came from."""
+    row_index: Any = ()
+    """The labels of all those rows."""
+    share: Floats | None = None
+    """How much of its row's length is each edge's."""
+    units: Mapping[str, str | None] = field(default_factory=dict)
+    """The attributes that the reader measured for each edge itself, so not for its row, with their units."""
+
+    rows_have_direction: bool = False
+    """Whether a row from b to a may be the way back of a row from a to b, though the table is not directed."""
+    two_way: Flags | None = None
+    """The edges of a directed source that are not arcs."""
+    own_ends: tuple[str, str] | None = None
+    """Columns of vertex ids that were not used."""
+
+    tolerance: float = TOLERANCE
+    joins: Floats | None = None
+    """Rows of x, y and the gap that was closed there."""
+    levels: Floats | None = None
+    """Rows of x, y and the difference in height that kept lines apart there."""
+    left_out: Floats | None = None
+    """Rows of x, y and length of the fragments that were left out."""
+
+    snap_to: str | None = None
+    """The true-or-false attribute that says where sites may be put, unless the caller does."""
+    extract: str | None = None
+    """The OpenStreetMap file."""

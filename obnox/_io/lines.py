@@ -1,0 +1,132 @@
+"""Rows with a line each as a network: joined where they meet on the map, or by their own vertex ids."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from obnox._arrays import Floats, Ints
+from obnox._errors import ObnoxError, counted, figure, require, warn
+from obnox._geo import noding
+from obnox._geo.crs import could_be_degrees, is_geographic, unit_of
+from obnox._geo.figures import Geometries, parts_of
+from obnox._geo.ground import line_sizes, metres_a_degree
+from obnox._geo.polylines import LINE_TYPES, Polylines
+from obnox._graph.facts import TOLERANCE, Facts
+from obnox._graph.source import Column, Table, cells_at
+from obnox._io.dialect import key_of
+from obnox._io.headings import LEVELS, MEASURED, ends_among
+from obnox._io.request import Loaded, Request
+
+
+class Drawn(NamedTuple):
+    """A layer's rows."""
+
+    geometries: Geometries
+    columns: Mapping[str, Column]
+    crs: str | None
+    index: Any
+    """The rows' labels."""
+
+
+def read_drawn(drawn: Drawn, request: Request) -> Loaded:
+    """Cut the lines wherever they meet another's course. Crossings do not join."""
+    lines, row, height = _lines_of(drawn, request.path)
+    metre = 1.0
+    if drawn.crs is None and could_be_degrees(lines.xy):  # the smaller of the two things that it may mean
+        metre = 1 / float(metres_a_degree(0.0)[0])
+    tolerance = TOLERANCE * metre if request.tolerance is None else request.tolerance
+    found = noding.noded(lines, height, drawn.crs, tolerance, metre)
+    _report(found, request.path, "m" if drawn.crs else None, metre)
+
+    is_vertex = noding.junctions(found.lines, found.place)
+    parts, first, last = noding.cut_at(found.lines, is_vertex[found.place])
+    row, vertex = row[found.lines.owner[first]], (np.cumsum(is_vertex) - 1)[found.place]
+    xy = np.empty((np.count_nonzero(is_vertex), 2))
+    xy[vertex[first]], xy[vertex[last]] = found.lines.xy[first], found.lines.xy[last]
+
+    length = measured(parts, drawn.crs, request.path)
+    whole = np.bincount(row, length)[row]
+    columns = {name: cells_at(column, row) for name, column in drawn.columns.items()}
+    table = Table(len(xy), vertex[first], vertex[last], coordinate_system=drawn.crs)
+    table.vertex_columns = {"x": xy[:, 0], "y": xy[:, 1]}
+    table.edge_columns = {**columns, "feature": row, MEASURED: length, "geometry": parts.as_shapely()}
+    table.facts = Facts(
+        row=row,
+        row_index=drawn.index,
+        share=np.divide(length, whole, out=1 / np.bincount(row)[row], where=whole > 0),
+        units={MEASURED: drawn.crs and "m"},
+        own_ends=ends_among(list(drawn.columns)),
+        tolerance=tolerance,
+        joins=found.joins,
+        levels=found.levels,
+    )
+    return Loaded(table, MEASURED if request.length is None else None)
+
+
+def _lines_of(drawn: Drawn, path: str) -> tuple[Polylines, Ints, Floats]:
+    """The single lines, the row of each, and the height of each point in metres or NaN."""
+    shapely = require("shapely", "geo", "A network from lines")
+    parts, row = parts_of(drawn.geometries)
+    order = np.flatnonzero(np.isin(shapely.get_type_id(parts), LINE_TYPES))
+    order = order[np.argsort(row[order], kind="stable")]
+    parts, row = parts[order], row[order]
+    if len(row) == 0:
+        raise ObnoxError(f"{path} has no lines, so it is not a network. Check the file and the layer.")
+    if lost := np.count_nonzero(np.bincount(row, minlength=len(drawn.geometries)) == 0):
+        warn(f"{path}: {counted(lost, 'feature')} without a line left out.")
+    xyz = shapely.get_coordinates(parts, include_z=True)
+    lines = Polylines.counted(np.ascontiguousarray(xyz[:, :2]), shapely.get_num_coordinates(parts))
+    check_coordinates(lines.xy, drawn.crs, path)
+    height = xyz[:, 2] * (1 if drawn.crs is None or is_geographic(drawn.crs) else unit_of(drawn.crs))
+    if (levels := _levels(drawn.columns)) is not None:
+        height = np.full(len(height), np.nan)
+        is_first, is_last = np.r_[True, np.diff(row) > 0], np.r_[np.diff(row) > 0, True]
+        height[lines.first[:-1][is_first]] = levels[0, row[is_first]]
+        height[lines.first[1:][is_last] - 1] = levels[1, row[is_last]]
+    return lines, row, height
+
+
+def _levels(columns: Mapping[str, Column]) -> Floats | None:
+    """Centrelines that are cut at every crossing number the level of each end, as F_ZLEV and T_ZLEV."""
+    by_key = {key_of(name): column for name, column in columns.items()}
+    for pair in LEVELS:
+        if by_key.keys() >= set(pair):
+            try:
+                cells = [[None if cell == "" else cell for cell in by_key[key]] for key in pair]
+                levels = np.array(cells, np.float64)
+            except (TypeError, ValueError):
+                continue
+            if not (levels % 1 > 0).any():  # else they are heights, of an unknown unit
+                return levels * 2 * noding.STOREY
+    return None
+
+
+def _report(found: noding.Noded, path: str, unit: str | None, metre: float) -> None:
+    if len(found.levels):
+        warn(
+            f"{path}: lines were kept apart at {counted(len(found.levels), 'point')} where their heights differ. "
+            "`obnox inspect` lists them."
+        )
+    if found.misses:
+        warn(
+            f"{path}: {counted(found.misses, 'dead end')} within {figure(noding.SUSPECT * metre, unit)} of another "
+            "line stayed unjoined. `obnox inspect` lists them, and a larger tolerance= (--tolerance) joins them."
+        )
+
+
+def check_coordinates(xy: Floats, crs: str | None, path: str) -> None:
+    """Refuse what cannot be in the system."""
+    if not np.isfinite(xy).all():
+        raise ObnoxError(f"{path} has coordinates that are not finite. Correct them.")
+    if is_geographic(crs) and not could_be_degrees(xy):
+        raise ObnoxError(
+            f"{path} has coordinates that cannot be in {crs}. Name their system with crs= (--crs)."
+        )
+
+
+def measured(lines: Polylines, crs: str | None, path: str) -> Floats:
+    """The length of each line: in metres, or with a warning in its own units."""
+    if crs is None:
+        warn(f"{path} has no coordinate system, so lengths are in its own units. Name one with crs= (--crs).")
+    return line_sizes(lines, crs)

@@ -1,0 +1,1 @@
+"""OpenStreetMap extracts, through pyosmium: their streets as a network, and their other features as layers."""
