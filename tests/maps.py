@@ -47,7 +47,10 @@ def random_map(seed):
     for u, v in [*((i, random.integers(i)) for i in range(1, 7)), *random.integers(7, size=(2, 2))]:
         u, v = sorted((int(u), int(v)))
         course = line(*np.r_[[xy[u]], places(random.integers(3), xy[u]), [xy[v]]] + (EAST, NORTH))
-        graph.add_edge(u, v, length=course.length, geometry=course)
+        if not any(
+            course.equals(other["geometry"]) for other in graph.get_edge_data(u, v, default={}).values()
+        ):
+            graph.add_edge(u, v, length=course.length, geometry=course)
 
     shapes = []
     for kind in random.integers(6, size=random.integers(1, 9)):
@@ -106,3 +109,32 @@ def held_by(region, edges, offsets):
         own = np.array([edge == stretch.edge for edge in edges])
         found |= own & (stretch.start - 1e-6 <= offsets) & (offsets <= stretch.end + 1e-6)
     return found
+
+
+def flawed_map(seed):
+    """A clean graph; the same streets as a careless layer; and some sites.
+
+    The rows of the grid are straight, so that side streets land in the middle of long lines.
+    """
+    random, clean, shapes = np.random.default_rng(seed), nx.Graph(crs=UTM), []
+    x, y = np.cumsum(random.uniform(60, 140, (2, 4)), axis=1)
+    clean.add_nodes_from(((i, j), {"x": EAST + x[i], "y": NORTH + y[j]}) for i in range(4) for j in range(4))
+
+    def careless(*corners):
+        shapes.append(line(*(np.array(corners) + random.uniform(-0.002, 0.002, (len(corners), 2)))))
+        shapes[-1] = shapes[-1].reverse() if random.random() < 0.5 else shapes[-1]
+
+    for j in range(4):
+        clean.add_weighted_edges_from((((i, j), (i + 1, j), x[i + 1] - x[i]) for i in range(3)), "length")
+        careless((x[0], y[j]), (x[3], y[j]))
+        if random.random() < 0.5:  # a second name for a part of it
+            careless(*((at, y[j]) for at in np.sort(random.uniform(x[0], x[3], 3))))
+    for i, j in [(i, j) for i in range(4) for j in range(3) if i == 0 or random.random() < 0.7]:
+        corners = (x[i], y[j]), (x[i] + random.uniform(-20, 20), (y[j] + y[j + 1]) / 2), (x[i], y[j + 1])
+        course = line(*np.add(corners, (EAST, NORTH)))
+        clean.add_edge((i, j), (i, j + 1), length=course.length, geometry=course)
+        for _ in range(random.integers(1, 3)):  # some are there twice
+            careless(*corners)
+    sites = points(*random.uniform(60, 400, (3, 2)), weight=[1, 0.5, 2])
+    names = [f"Street {i}" for i in range(len(shapes))]
+    return clean, layer(*(shapes[i] for i in random.permutation(len(shapes))), name=names), sites

@@ -111,6 +111,7 @@ def test_code_pages(file):
     assert "Школа" in obnox.read(russian, encoding="cp1251").vertices
 
 
+@pytest.mark.filterwarnings("ignore:.*nearly every row")
 def test_options_settle_what_is_ambiguous(file):
     path = file("a.csv", "von;nach;Zeit\n1;2;1.250\n2;1;1.250\n")
     assert edges(obnox.read(path, "zeit", ends=("von", "nach"), decimal=",", arcs=True)) == [(1, 2, 1250)]

@@ -38,6 +38,8 @@ def _nearer_in_a_straight_line(inputs: Inputs, center: Center) -> str | None:
     model, sites = inputs.model, inputs.sites
     if center.distance != "network" or center.coordinates is None or model.shapes is None:
         return None
+    if model.unit not in {None, *METRES}:  # who measures time is not asking about noise
+        return None
     try:
         flat = FlatSites(model, sites)
     except ObnoxError:  # some coordinates, or a library, are missing

@@ -30,8 +30,12 @@ def read_frame(frame: Any, request: Request) -> Loaded:
 
     is_layer = hasattr(frame, "geom_type") and frame.active_geometry_name in rows.names
     drawing = rows.names.index(frame.active_geometry_name) if is_layer else geometry_column(rows)
-    geometries, crs = (None, None) if drawing is None else parsed_geometries(rows, drawing)
-    crs = request.crs or (crs_text(frame.crs) if is_layer else crs)
+    geometries = crs = None
+    if is_layer:
+        geometries, crs = np.array(frame.geometry.array, np.object_), crs_text(frame.crs)
+    elif drawing is not None:
+        geometries, crs = parsed_geometries(rows, drawing)
+    crs = request.crs or crs
     columns = {str(name): _column(frame.iloc[:, c]) for c, name in enumerate(rows.names) if c != drawing}
     ends = None if is_layer and request.ends is None else ends_among(list(columns), request.ends)
     if ends is None and request.ends is not None:

@@ -128,7 +128,11 @@ def vertex_by_label(rows: Rows, taken: set[int | None]) -> int:
         raise ObnoxError(
             f"{rows.origin}: sites need the column vertex, or lon and lat, or x and y. There are: {listed}."
         )
-    found = {c: _COORDINATE.findall(str(rows.first_filled(c))) for c in others if c != vertex}
+    found = {
+        c: max((_COORDINATE.findall(str(cell)) for cell in rows.cells(c)[:20]), key=len, default=[])
+        for c in others
+        if c != vertex
+    }
     if sum(map(len, found.values())) > 1:
         suspects = " and ".join(show(rows.names[column]) for column in found if found[column])
         raise ObnoxError(

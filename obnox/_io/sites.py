@@ -23,6 +23,7 @@ from obnox._io.rows import FrameRows, Rows, SheetRows, is_frame
 from obnox._io.sniffing import format_of
 from obnox._io.workbook import open_table
 from obnox._network.columns import check_weights, is_blank
+from obnox._network.units import words_of
 
 _WEIGHTS = ("weight", "weights", "siteweight", "w", "wt")
 
@@ -164,6 +165,8 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
     if drawn is not None:
         drawn = _with_a_place(rows, drawn)
 
+    if label is None and frame is None and drawn is not None:
+        label = _only_text(rows, used)
     weights = _weights(layer, rows, weight)
     if weights is None and noun == "site":
         _point_out_numbers(rows, used | {vertex})
@@ -234,6 +237,15 @@ def _with_a_place(rows: Rows, drawn: Geometries) -> Geometries:
     return drawn[placed]
 
 
+def _only_text(rows: Rows, used: set[int | None]) -> int | None:
+    """The one column of distinct texts names the rows, whatever it is headed: "School", say."""
+    cells = {column: rows.cells(column) for column in range(len(rows.names)) if column not in used}
+    found = [
+        c for c, texts in cells.items() if len(set(texts)) == len(texts) and not any(map(is_number, texts))
+    ]
+    return found[0] if len(found) == 1 else None
+
+
 def _weight_column(layer: Layer, rows: Rows) -> int | None:
     for argument, given in (("weight", layer.weight), ("importance", layer.importance)):
         if given is not None:
@@ -264,6 +276,8 @@ def _point_out_numbers(rows: Rows, used: set[int | None]) -> None:
     spare = [column for column, name in enumerate(rows.names) if name and column not in used]
     if len(spare) == 1 and len(rows) and all(is_number(str(cell)) for cell in rows.cells(spare[0])):
         name = rows.names[spare[0]]
+        if {*words_of(name)} & {*places.LABELS, "fid", "objectid"}:
+            return
         if difflib.get_close_matches(key_of(name), _WEIGHTS[:3], cutoff=0.8):
             advice = f"If {show(name)} holds weights, pass obnox.Layer(..., weight={show(name)}) (--weight)."
         else:

@@ -131,7 +131,7 @@ def as_flags(given: Any, count: int, argument: str, items: str) -> Flags | None:
         if count > _PLAINLY_FLAGS:
             return np.array(given, bool)
         warn(
-            f"{argument} has a 0 or 1 for each of the {items}, and these were taken as ids. For flags, pass True and False."
+            f"{argument} has a 0 or 1 for each of the {items}, taken as ids. For flags, pass True and False."
         )
     return None
 

@@ -42,11 +42,14 @@ class Model:
         self.shapes = shapes and shapes.take(self.graph, kept)
         """None if the network has no coordinates."""
         if source.directed and directed is None and (one_way := np.count_nonzero(self.one_way)):
-            warn(
-                f"The network is directed, and {one_way:,} of its {counted(len(u), 'arc')} have no opposite of the "
-                "same length. Every street is read as two-way, with the shorter of its lengths. Pass "
-                "directed=False (--undirected) to silence this."
-            )
+            if source.facts.two_way is None:
+                found = f"The network is directed, and {one_way:,} of its {counted(len(u), 'arc')} have no opposite"
+                found += (
+                    " of the same length. Every street is read as two-way, with the shorter of its lengths."
+                )
+            else:
+                found = f"{one_way:,} of the {counted(len(u), 'edge')} are one-way, and are read as two-way."
+            warn(f"{found} Pass directed=False (--undirected) to silence this.")
 
     def __getstate__(self) -> dict[str, Any]:
         kept = {

@@ -81,10 +81,9 @@ def _draw(scene: Scene, ax: Any) -> None:
         label="outline of a site",
     )
     lines(outlines[binds], 1.4, 3, colors="black")
-    dot = ~np.isin(np.arange(len(scene.sites)), scene.outline_site)
     size = float(np.clip(4000 / len(scene.sites), 2, 46))
     for chosen, area, face, label in (
-        (~scene.binding & dot, size, "white", "site"),
+        (~scene.binding & scene.dotted, size, "white", "site"),
         (scene.binding, 70, "black", "binding site"),
     ):
         if chosen.any():

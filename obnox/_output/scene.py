@@ -23,6 +23,7 @@ from obnox._progress import report
 from obnox._results.region import Region, extent_of
 
 _STEPS_ACROSS = 300  # edges are coloured in steps no longer than the map divided by this
+_FEW_SITES = 100
 _MOST_EXPLAINED = 50  # centers whose binding sites are shown
 
 
@@ -43,6 +44,8 @@ class Scene:
     outlines: Polylines
     """Of the sites that are lines or polygons."""
     outline_site: Ints
+    dotted: Flags
+    """The sites that get a dot: those without an outline, or all if they are few."""
     site_labels: list[Any]
     site_weights: Floats
     binding: Flags
@@ -103,6 +106,7 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
         sites=cost.places(shapes),
         outlines=outlines,
         outline_site=outline_site,
+        dotted=~np.isin(np.arange(len(placed)), outline_site) | (len(placed) <= _FEW_SITES),
         site_labels=[placed.name(site) or placed.label(model, site) for site in range(len(placed))],
         site_weights=placed.weights,
         binding=binding,

@@ -33,7 +33,6 @@ def page_of(scene: Scene) -> str:
     model = scene.model
     names = attribute_columns(model, np.arange(model.graph.m), is_name)
     outlines, binds = scene.outlines.each(), scene.binding[scene.outline_site]
-    outlined = np.isin(np.arange(len(scene.sites)), scene.outline_site)
 
     def street(edge: int) -> str:
         return (
@@ -57,7 +56,7 @@ def page_of(scene: Scene) -> str:
                 "name": str(scene.site_labels[i]),
                 "weight": scene.site_weights[i],
                 "binds": bool(scene.binding[i]),
-                "outlined": bool(outlined[i]),
+                "dotted": bool(scene.dotted[i]),
             }
             for i in drawn
         ],

@@ -1,8 +1,11 @@
-"""Opening an extract."""
+"""Opening an extract, also as Overpass or an editor has written it."""
 
-from collections.abc import Callable, Iterator
+import re
+import tempfile
+from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import groupby
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -12,15 +15,21 @@ from obnox._io.layers import plain_file
 
 CREDIT = "\u00a9 OpenStreetMap contributors (ODbL)"
 
+_DRAFT = (
+    10**15
+)  # an editor's new objects have negative ids, which pyosmium cannot locate; -n stands as this + n
+_NEGATIVE = re.compile(rb"""\b(id|ref)=(["'])-(\d{1,14})(?=["'])""")
+_DELETED = re.compile(rb"""(?s)<(node|way|relation)\b[^<>]*\baction=["']delete["'][^<>]*?(/>|>.*?</\1>)""")
+
 
 @contextmanager
 def opened(path: str) -> Iterator[tuple[ModuleType, Any]]:
     """pyosmium, and the file as it takes one. Its errors inside the block become ours."""
     osmium = require("osmium", "osm", f"Reading {path}")
-    with plain_file(path) as plain:
-        is_binary = b"OSMHeader" in next(chunks_of(plain), b"")[:32]
+    with plain_file(path) as plain, tempfile.TemporaryDirectory() as folder:
         try:
-            yield osmium, osmium.io.File(plain, "pbf" if is_binary else "osm")
+            is_binary = b"OSMHeader" in next(chunks_of(plain), b"")[:32]
+            yield osmium, osmium.io.File(plain if is_binary else _sorted(osmium, plain, folder), "pbf")
         except (RuntimeError, osmium.InvalidLocationError) as error:
             reason = str(error).replace(plain, path).rstrip(".")
             raise ObnoxError(
@@ -28,30 +37,25 @@ def opened(path: str) -> Iterator[tuple[ModuleType, Any]]:
             ) from None
 
 
-def locator(osmium: ModuleType, file: Any) -> Callable[[int], Any]:
-    """From a node's id to its location, or None. The nodes may come after the ways, as Overpass writes them."""
-    known = osmium.index.create_map("flex_mem")
-    drafts: dict[int, Any] = {}
-    handler = osmium.NodeLocationsForWays(known)
-    handler.ignore_errors()
-    with osmium.io.Reader(file, osmium.osm.NODE | osmium.osm.WAY) as reader:
-        osmium.apply(reader, handler)
-
-    def location(node: int) -> Any:
-        if node < 0 and not drafts:  # an editor's new nodes, which the index cannot hold
-            nodes = osmium.FileProcessor(file, osmium.osm.NODE)
-            drafts.update({0: None, **{n.id: osmium.osm.Location(n.lon, n.lat) for n in nodes if n.id < 0}})
-        try:
-            return known.get(node) if node >= 0 else drafts.get(node)
-        except KeyError:
-            return None
-
-    return location
+def _sorted(osmium: ModuleType, path: str, folder: str) -> str:
+    """A binary copy of an XML file, with nodes before ways before relations, as outlines need them."""
+    text = Path(path).read_bytes()
+    text = _DELETED.sub(b"", text) if b"action=" in text else text
+    text = _NEGATIVE.sub(lambda found: b"%s=%s%d" % (found[1], found[2], _DRAFT + int(found[3])), text)
+    copy, objects = str(Path(folder, "sorted.osm.pbf")), osmium.MergeInputReader()
+    objects.add_buffer(text, "osm")
+    with osmium.SimpleWriter(copy) as writer:
+        objects.apply(writer)
+    return copy
 
 
-def runs_of(way: Any, location: Callable[[int], Any]) -> Iterator[list[tuple[int, float, float]]]:
+def own_id(number: int) -> int:
+    """An object's id as the file has it."""
+    return number if number < _DRAFT else _DRAFT - number
+
+
+def runs_of(way: Any) -> Iterator[list[tuple[int, float, float]]]:
     """A way's nodes with their coordinates, in as many runs of two or more as the extract's edge has left."""
-    places = [(node.ref, location(node.ref)) for node in way.nodes]
-    for known, run in groupby(places, lambda pair: pair[1] is not None):
-        if known and len(nodes := [(ref, place.lon, place.lat) for ref, place in run]) > 1:
+    for known, run in groupby(way.nodes, lambda node: node.location.valid()):
+        if known and len(nodes := [(own_id(node.ref), node.lon, node.lat) for node in run]) > 1:
             yield nodes

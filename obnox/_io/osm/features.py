@@ -7,7 +7,7 @@ import numpy as np
 
 from obnox._errors import ObnoxError, choices, counted, require, warn
 from obnox._geo.crs import WGS84
-from obnox._io.osm.extract import locator, opened, runs_of
+from obnox._io.osm.extract import opened, own_id, runs_of
 
 PREFIX = "osm:"
 _LINEAR = {
@@ -66,7 +66,6 @@ def _matching(
     tags, seen, runs = {}, set(), {}
     with opened(path) as (osmium, file):
         has_key, factory = osmium.filter.KeyFilter(key), osmium.geom.WKBFactory()
-        place_of = locator(osmium, file)
         for item in osmium.FileProcessor(file).with_areas(has_key).with_filter(has_key):
             values = {value.strip() for value in item.tags[key].split(";")}
             seen |= values
@@ -77,15 +76,15 @@ def _matching(
                 if item.num_rings()[0] and not (
                     item.from_way() and key in _LINEAR and area != "yes" and _is_loop(item, key)
                 ):
-                    name = f"{'way' if item.from_way() else 'relation'} {item.orig_id()}"
+                    name = f"{'way' if item.from_way() else 'relation'} {own_id(item.orig_id())}"
                     found[name] = shapely.from_wkb(factory.create_multipolygon(item))
                 continue
-            name = f"{'node' if item.is_node() else 'way' if item.is_way() else 'relation'} {item.id}"
+            name = f"{'node' if item.is_node() else 'way' if item.is_way() else 'relation'} {own_id(item.id)}"
             tags[name] = dict(item.tags)
             if item.is_node() and item.location.valid():
                 found[name] = shapely.Point(item.lon, item.lat)
             elif item.is_way():
-                runs[name] = list(runs_of(item, place_of))
+                runs[name] = list(runs_of(item))
     for name in runs.keys() - found.keys():
         if runs[name]:
             found[name] = shapely.MultiLineString([[point[1:] for point in run] for run in runs[name]])

@@ -14,7 +14,7 @@ from obnox._geo.polylines import Polylines
 from obnox._graph.facts import Facts
 from obnox._graph.graph import Graph, in_fragment
 from obnox._graph.source import Table
-from obnox._io.osm.extract import locator, opened, runs_of
+from obnox._io.osm.extract import opened, own_id, runs_of
 from obnox._io.osm.profiles import PROFILES, Profile, is_roadside
 from obnox._io.request import Loaded, Request, numbered
 from obnox._io.speeds import TRAVEL_TIME
@@ -61,18 +61,20 @@ def _ways(path: str, profile: Profile) -> tuple[Polylines, Ints, dict[str, list[
     """The lines, each one-way street in its direction; the node at each point; and a row for each line."""
     points, sizes, rows = [], [], []
     with opened(path) as (osmium, file):
-        place_of = locator(osmium, file)
-        for way in osmium.FileProcessor(file, osmium.osm.WAY).with_filter(osmium.filter.KeyFilter("highway")):
+        ways = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY).with_locations()
+        for wanted in (osmium.filter.EntityFilter(osmium.osm.WAY), osmium.filter.KeyFilter("highway")):
+            ways.with_filter(wanted)
+        for way in ways:
             if profile.allows(tags := dict(way.tags)):
                 direction = profile.direction(tags)
                 row = (
                     *map(tags.get, _KEPT_TAGS),
-                    way.id,
+                    own_id(way.id),
                     direction != 0,
                     is_roadside(tags),
                     profile.speed(tags),
                 )
-                for run in runs_of(way, place_of):
+                for run in runs_of(way):
                     points.append(np.array(run[:: direction or 1]))
                     sizes.append(len(run))
                     rows.append(row)
@@ -91,6 +93,6 @@ def _without_fragments(path: str, u: Ints, v: Ints, length: Floats, xy: Floats) 
     if len(lost):
         warn(
             f"{path}: left out {counted(len(first), 'small fragment')} cut off from the other streets, "
-            f"{figure(round(length[lost].sum() / 1000, 1), 'km')} of {figure(round(length.sum() / 1000, 1), 'km')}."
+            f"{figure(round(length[lost].sum()), 'm')} of {figure(round(length.sum()), 'm')}."
         )
     return ~is_lost, np.column_stack([xy[lost[first]], np.bincount(fragment, length[lost])])
