@@ -13,7 +13,8 @@ from obnox._api.network import Network
 from obnox._api.placing import insert_center, snap
 from obnox._api.reading import read
 from obnox._errors import ObnoxError, ObnoxWarning
-from obnox._io.sites import Layer, read_sites
+from obnox._io.instructions import Layer
+from obnox._io.sites import read_sites
 from obnox._output.files import write
 from obnox._output.picture import plot
 from obnox._output.webmap import interactive_map

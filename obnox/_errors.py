@@ -50,6 +50,11 @@ def figure(number: float, unit: str | None = None) -> str:
     )
 
 
+def roughly(number: float, unit: str | None = None) -> str:
+    """A `figure` of three digits."""
+    return figure(float(f"{number:.3g}"), unit)
+
+
 def counted(number: int | np.integer, singular: str, plural: str | None = None) -> str:
     """A number with its noun.
 

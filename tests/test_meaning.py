@@ -89,7 +89,8 @@ def test_ones_and_zeros_for_edges_and_in_small_networks():
 
 
 def test_property_maps_and_handles_of_graph_tool(gt):
-    graph = gt.Graph([(0, 1), (1, 2), (2, 3)], directed=False)
+    graph = gt.Graph(directed=False)
+    graph.add_edge_list([(0, 1), (1, 2), (2, 3)])
     assert obnox.center(graph, graph.new_vp("bool", vals=[0, 0, 0, 1])).vertex == 0
     assert obnox.center(graph, [0], candidates=[graph.vertex(1)]).vertex == 1
     with pytest.raises(ObnoxError, match="site_weight="):
@@ -155,6 +156,7 @@ def test_a_result_remembers_its_lengths():
     for call in (obnox.verify, obnox.interactive_map):
         with pytest.raises(ObnoxError, match=r"other lengths.*length='seconds'"):
             call(metres, found, {0: 1, 1: 3})
+    assert obnox.verify(graph, obnox.center(graph, length=1))
     with pytest.raises(ObnoxError, match="Pass them again"):
         obnox.verify(graph, obnox.center(graph, length=[7]))
 
@@ -216,6 +218,11 @@ def test_one_value_for_each_row_of_a_layer():
         obnox.center(streets, WEST, length=[1] * 4)
 
 
+def test_a_table_of_lines_with_its_own_lengths(file):
+    path = file("a.csv", "MINUTES;WKT\n2,5;LINESTRING (500000 6700000, 501000 6700000)\n")
+    assert obnox.read(path, "minutes", crs=32635).length.tolist() == [2.5]
+
+
 def test_times_from_a_column_of_speeds(file):
     road = ROAD.assign(limit=[54, 27], posted=["54 km/h", "0 mph"], speed_mph=60)
     assert Network.from_graph(road, speed="limit", speed_unit="km/h").length.tolist() == pytest.approx(
@@ -229,7 +236,7 @@ def test_times_from_a_column_of_speeds(file):
     )
     with pytest.warns(ObnoxWarning, match="taken as km/h"):
         found = obnox.center(
-            obnox.read(file("a.csv", "u,v,length_km,speed\n1,2,1.5,54\n"), speed="speed"), [1]
+            obnox.read(file("a.csv", "u,v,length_km,SPEED\n1,2,1.5,5.4E+01\n"), speed="speed"), [1]
         )
     assert (found.value, found.unit) == (pytest.approx(100), "s")
     with pytest.raises(ObnoxError, match="known unit"):

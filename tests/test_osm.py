@@ -158,6 +158,7 @@ def test_the_command_and_its_outputs_carry_the_credit(path, monkeypatch, capsys)
     out, notes = capsys.readouterr()
     assert "Map data © OpenStreetMap contributors" in out
     assert "--candidates roadside" in notes
+    assert "at the rim of the extract" in notes
     assert "one-way" not in notes
     for name in ("a.geojson", "a.html", "a.csv", "a.svg"):
         assert "OpenStreetMap contributors" in (path.parent / name).read_text(encoding="utf-8")

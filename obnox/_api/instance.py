@@ -87,10 +87,10 @@ def with_its_lengths(graph: Any, result: Center | Region, options: Options) -> O
     if isinstance(result, Region):
         name, origin = extent_of(result).model.length_attribute, extent_of(result).model.length_origin
     else:
-        name, origin = result.length_attribute, result.stats.get("lengths", "unit")
+        name, origin = result.length_attribute, result.stats.get("lengths", "attribute")
     if origin == "values":
         raise ObnoxError("The result was found with lengths given as values. Pass them again as length=.")
-    return {**options, "length": name}
+    return {**options, "length": 1 if origin == "unit" else name}
 
 
 def _check_lengths(model: Model, result: Center | Region) -> None:

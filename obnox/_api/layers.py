@@ -13,9 +13,10 @@ from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, figure, require, show, warn
 from obnox._geo.figures import Geometries, brought_to, gap_between, is_geometry
 from obnox._geo.shapes import needed
+from obnox._io.instructions import Layer
 from obnox._io.osm.extract import CREDIT
 from obnox._io.osm.features import PREFIX
-from obnox._io.sites import Layer, SiteTable, is_table, table_of
+from obnox._io.sites import SiteTable, is_table, table_of
 from obnox._io.sniffing import format_by_name
 from obnox._network.model import Model
 

@@ -113,7 +113,7 @@ class Network:
         if source is None:
             raise ObnoxError(
                 f"obnox knows no graphs of the type {type(graph).__name__}. Pass an igraph, graph-tool or "
-                "NetworkX graph, a SciPy sparse matrix, a data frame, a path or a Network."
+                "NetworkX graph, a SciPy sparse matrix, a data frame, or a Network from obnox.read."
             )
         return network_of(Model(source, length, directed))
 

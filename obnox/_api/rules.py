@@ -15,7 +15,8 @@ from obnox._geo.figures import POLYGON, Geometries, is_geometry, parts_of
 from obnox._geo.meeting import allowed_by
 from obnox._geo.shapes import needed
 from obnox._graph.stretches import Stretches
-from obnox._io.sites import Layer, is_table
+from obnox._io.instructions import Layer
+from obnox._io.sites import is_table
 from obnox._network.columns import amount, is_collection, is_mapping
 from obnox._network.model import Model
 from obnox._network.transfer import transferred

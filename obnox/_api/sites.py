@@ -15,7 +15,9 @@ from obnox._arrays import Floats, Ints
 from obnox._costs.sites import Sites, lightest
 from obnox._errors import ObnoxError, show
 from obnox._geo.figures import is_geometry
-from obnox._io.sites import Layer, SiteTable, common_weight, is_table
+from obnox._io.instructions import Layer
+from obnox._io.sites import SiteTable, is_table
+from obnox._io.weights import common_weight
 from obnox._network.columns import as_flags, check_weights, is_collection, is_mapping, numbers
 from obnox._network.model import Model
 

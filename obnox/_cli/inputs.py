@@ -15,8 +15,9 @@ from obnox._costs.cost import Settings
 from obnox._errors import ObnoxError
 from obnox._graph.stretches import Stretches
 from obnox._io.edge_list import read_edge_names
+from obnox._io.instructions import Layer
 from obnox._io.osm.features import PREFIX
-from obnox._io.sites import Layer, SiteTable
+from obnox._io.sites import SiteTable
 from obnox._io.sniffing import format_of
 from obnox._io.text import suffix_of
 from obnox._network.columns import amount

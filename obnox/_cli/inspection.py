@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Floats
-from obnox._errors import counted, figure
+from obnox._errors import counted, figure, roughly
 from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import needed
 from obnox._io.osm.extract import CREDIT
@@ -62,13 +62,13 @@ def text_of(model: Model, flaws: Flaws) -> str:
         ),
     ]
     wording: tuple[tuple[str, Callable[[Floats], str]], ...] = (
-        ("joins", lambda gaps: f"across gaps of up to {_rough(gaps.max(), metres)}"),
+        ("joins", lambda gaps: f"across gaps of up to {roughly(gaps.max(), metres)}"),
         ("merges", lambda counts: f"each one street, from {counts.sum():,.0f} arcs, rows or lines"),
         ("heights", lambda _: "where lines meet on the map but not in height"),
         (
             "near misses",
             lambda gaps: (
-                f"dead ends {_rough(gaps.min(), metres)} to {_rough(gaps.max(), metres)} from another street"
+                f"dead ends {roughly(gaps.min(), metres)} to {roughly(gaps.max(), metres)} from another street"
             ),
         ),
         ("fragments", lambda sizes: f"cut off from the rest, {figure(sizes.sum(), unit)} in all"),
@@ -79,10 +79,6 @@ def text_of(model: Model, flaws: Flaws) -> str:
         rows.append((label, f"{len(found):,}: {words(found[:, 2])}" if len(found) else nothing))
     rows.append(("data", known["credit"]))
     return "\n".join(f"{label:13}{text}" for label, text in rows if text)
-
-
-def _rough(number: float, unit: str | None) -> str:
-    return figure(float(f"{number:.2g}"), unit)
 
 
 def features_of(model: Model, flaws: Flaws) -> Features:

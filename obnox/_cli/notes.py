@@ -6,7 +6,7 @@ import numpy as np
 
 from obnox._cli.inputs import Inputs
 from obnox._costs.straight.flat import FlatSites
-from obnox._errors import ObnoxError, counted, figure
+from obnox._errors import ObnoxError, counted, roughly
 from obnox._geo.ground import step_sizes
 from obnox._network.units import METRES
 from obnox._results.points import Center
@@ -23,8 +23,8 @@ def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
             f"{counted(np.count_nonzero(sites.placed.moved), 'site')} moved to the nearest edge, typically by "
             f"{moved['median']:,.1f} {moved['unit']} and at most by {moved['largest']:,.1f} ({moved['farthest']})."
         )
-    if center is not None and (note := _nearer_in_a_straight_line(inputs, center)):
-        yield note
+    if center is not None:
+        yield from _by_the_straight_line(inputs, center)
     flag = inputs.model.source.facts.snap_to
     if center is not None and flag and not center.attributes.get(flag, True):
         yield f"This point is in a tunnel, on a bridge or on a motorway. To rule those out, add --candidates {flag}."
@@ -34,23 +34,35 @@ def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
         yield f"Left out {counted(ignored, 'edge')} that no site reaches."
 
 
-def _nearer_in_a_straight_line(inputs: Inputs, center: Center) -> str | None:
+def _by_the_straight_line(inputs: Inputs, center: Center) -> Iterator[str]:
+    """Whether a site, or the rim of an extract, is much nearer than the answer suggests."""
     model, sites = inputs.model, inputs.sites
-    if center.distance != "network" or center.coordinates is None or model.shapes is None:
-        return None
-    if model.unit not in {None, *METRES}:  # who measures time is not asking about noise
-        return None
+    is_along = center.distance == "network" and model.unit in {
+        None,
+        *METRES,
+    }  # who measures time is not after noise
+    if center.coordinates is None or model.shapes is None or not (is_along or model.source.facts.extract):
+        return
     try:
         flat = FlatSites(model, sites)
     except ObnoxError:  # some coordinates, or a library, are missing
-        return None
+        return
     xy, steps = flat.plane.courses.lines.xy, flat.plane.courses.lines.steps
+    here = flat.plane.project(model.shapes.unbroken(np.array([center.coordinates])))[0]
+    site, cost = flat.cheapest(here)
+    distance = cost / sites.weights[site]
     on_map = step_sizes(xy[steps], xy[steps + 1], False).sum() / (model.graph.total_length or 1)
-    site, cost = flat.cheapest(flat.plane.project(model.shapes.unbroken(np.array([center.coordinates])))[0])
-    if cost >= _MUCH_NEARER * center.value * METRES.get(model.unit or "", on_map):
-        return None
-    distance = figure(float(f"{cost / sites.weights[site]:.3g}"), flat.plane.unit or "map units")
-    return (
-        f"In a straight line this point is only {distance} from {sites.name(site) or sites.label(model, site)}. "
-        "If that is what matters, as for noise or smell, use --distance straight."
-    )
+    if is_along and cost < _MUCH_NEARER * center.value * METRES.get(model.unit or "", on_map):
+        yield (
+            f"In a straight line this point is only {roughly(distance, flat.plane.unit or 'map units')} from "
+            f"{sites.name(site) or sites.label(model, site)}. If that is what matters, as for noise or smell, use "
+            "--distance straight."
+        )
+    if model.source.facts.extract:
+        known = (np.r_[xy, flat.sides.start] - here) @ (1, 1j)
+        rim = min((known * direction).real.max() for direction in np.exp(2j * np.pi * np.arange(16) / 16))
+        if rim < _MUCH_NEARER * distance:
+            yield (
+                "This point is at the rim of the extract, and sites beyond that are missing. Use a larger extract, "
+                "and --within to stay inside your area."
+            )

@@ -9,7 +9,7 @@ from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
 from obnox._io.dialect import find_column, key_of
-from obnox._io.headings import ENDS, keys_among, length_column, no_such_ends
+from obnox._io.headings import ENDS, keys_among, length_column, no_such_ends, spelling_among
 from obnox._io.lines import Drawn, read_drawn
 from obnox._io.numerals import is_number
 from obnox._io.places import GEOMETRIES, geometry_column, is_drawing, is_header, parsed_geometries, says_where
@@ -106,9 +106,12 @@ def _read_lines(sheet: Sheet, names: list[str], request: Request) -> Loaded:
     columns: dict[str, Column] = {
         name: sheet.texts(c) for c, name in enumerate(names) if name and c != drawing
     }
-    if isinstance(request.length, str) and request.length in columns:
-        columns[request.length] = sheet.numbers(names.index(request.length), "length")
-    return read_drawn(Drawn(geometries, columns, request.crs or crs, range(len(rows))), request)
+    loaded = read_drawn(Drawn(geometries, columns, request.crs or crs, range(len(rows))), request)
+    if isinstance(request.length, str) and (name := spelling_among(list(columns), request.length)) in columns:
+        lengths = sheet.numbers(names.index(name), "length")[loaded.table.facts.row]
+        loaded.table.edge_columns = {**loaded.table.edge_columns, name: lengths}
+        return loaded._replace(length=name)
+    return loaded
 
 
 def _names_by_position(sheet: Sheet, request: Request) -> list[str]:

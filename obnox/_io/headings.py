@@ -48,6 +48,12 @@ def ends_among(names: Sequence[Any], ends: Sequence[str] | None = None) -> tuple
     return (found[0], found[1]) if found else None
 
 
+def spelling_among(names: Sequence[str], wanted: str) -> str:
+    """A column's name as the table has it, if it differs only in case and punctuation."""
+    alike = [name for name in names if key_of(name) == key_of(wanted)]
+    return alike[0] if len(alike) == 1 else wanted
+
+
 def length_column(names: Sequence[str], wanted: Any, origin: str, can_measure: bool) -> str | None:
     """The column that `wanted` names, or else the one that is called like lengths."""
     if isinstance(wanted, str):

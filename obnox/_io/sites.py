@@ -1,94 +1,28 @@
 """Layers of sites, plots and areas, from files and data frames: their places, weights and names."""
 
-import difflib
-import math
 import os
-from collections.abc import Callable, Mapping
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from obnox._arrays import Floats
-from obnox._errors import ObnoxError, counted, require, show, warn
+from obnox._errors import ObnoxError, counted, require, warn
 from obnox._geo.crs import crs_text
 from obnox._geo.figures import Geometries
 from obnox._io import layers, places
 from obnox._io.compression import StrPath
-from obnox._io.dialect import find_column, key_of
+from obnox._io.dialect import find_column
+from obnox._io.instructions import Layer
 from obnox._io.numerals import is_number
 from obnox._io.osm.extract import CREDIT
 from obnox._io.osm.features import PREFIX, read_features
 from obnox._io.rows import FrameRows, Rows, SheetRows, is_frame
 from obnox._io.sniffing import format_of
+from obnox._io.weights import point_out_numbers, weight_column, weights_of
 from obnox._io.workbook import open_table
-from obnox._network.columns import check_weights, is_blank
-from obnox._network.units import words_of
-
-_WEIGHTS = ("weight", "weights", "siteweight", "w", "wt")
-
-
-@dataclass(frozen=True, eq=False)
-class Layer:
-    """A file or data frame with instructions for reading it, wherever either alone would do.
-
-    Parameters
-    ----------
-    source
-        A path, a data frame or ``osm:KEY=VALUE``. Any other form of sites, to give all one weight.
-    layer
-        Which layer of a GeoPackage, sheet of a workbook, or tag of an OpenStreetMap extract.
-    where
-        The rows to keep: a mapping from column to a value, several, or ``{"not": values}``.
-    weight
-        One for all sites, or the column that has them. A **larger** weight makes a site matter **less**.
-    importance
-        The same for a number that makes a site matter **more**, such as its population. The weight is
-        ``1 / importance``, and a site of importance 0 is left out.
-    names
-        The column of names.
-    crs, encoding, decimal
-        As for `read_sites`.
-
-    Examples
-    --------
-    >>> import obnox, pandas as pd
-    >>> road = obnox.Network.from_arrays([0], [1], [9.0])
-    >>> villages = pd.DataFrame({"vertex": [0, 1], "people": [200, 100]})
-    >>> obnox.center(road, obnox.Layer(villages, importance="people")).offset
-    6.0
-    """
-
-    __module__ = "obnox"
-
-    source: Any
-    _: KW_ONLY
-    layer: str | None = None
-    where: Mapping[str, Any] | None = None
-    weight: float | str | None = None
-    importance: float | str | None = None
-    names: str | None = None
-    crs: Any = None
-    encoding: str | None = None
-    decimal: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.weight is not None and self.importance is not None:
-            raise ObnoxError("A layer takes a weight or an importance, not both. One is 1 over the other.")
-        for argument, given in (("weight", self.weight), ("importance", self.importance)):
-            if not isinstance(given, str | None) and not (
-                isinstance(given, int | float | np.number) and 0 < given < math.inf
-            ):
-                raise ObnoxError(
-                    f"A layer's {argument} must be a positive number or a column, not {show(given)}."
-                )
-
-
-def common_weight(layer: Layer) -> float | None:
-    """The one weight that a layer gives to all its sites, if it does."""
-    if not isinstance(layer.importance, str | None):
-        return 1 / float(layer.importance)
-    return None if isinstance(layer.weight, str | None) else float(layer.weight)
+from obnox._network.columns import is_blank
 
 
 @dataclass(frozen=True)
@@ -148,7 +82,7 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
         if layer.names is None
         else rows.column(layer.names, "names")
     )
-    weight = _weight_column(layer, rows) if noun == "site" else None
+    weight = weight_column(layer, rows) if noun == "site" else None
 
     vertex = drawn = crs = None
     used = {label, weight}
@@ -167,9 +101,9 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
 
     if label is None and frame is None and drawn is not None:
         label = _only_text(rows, used)
-    weights = _weights(layer, rows, weight)
+    weights = weights_of(layer, rows, weight)
     if weights is None and noun == "site":
-        _point_out_numbers(rows, used | {vertex})
+        point_out_numbers(rows, used | {vertex})
     credit = CREDIT if origin.startswith(PREFIX) else None
     vertices = None if vertex is None else rows.cells(vertex)
     labels = rows.labels(noun) if vertices is None else vertices
@@ -244,45 +178,3 @@ def _only_text(rows: Rows, used: set[int | None]) -> int | None:
         c for c, texts in cells.items() if len(set(texts)) == len(texts) and not any(map(is_number, texts))
     ]
     return found[0] if len(found) == 1 else None
-
-
-def _weight_column(layer: Layer, rows: Rows) -> int | None:
-    for argument, given in (("weight", layer.weight), ("importance", layer.importance)):
-        if given is not None:
-            return rows.column(given, argument) if isinstance(given, str) else None
-    return find_column(rows.names, _WEIGHTS, rows.origin)
-
-
-def _weights(layer: Layer, rows: Rows, column: int | None) -> Floats | None:
-    if column is None:
-        weight = common_weight(layer)
-        return None if weight is None else np.full(len(rows), weight)
-    if layer.importance is None:
-        weights = rows.numbers(column, "weight")
-        check_weights(weights, lambda row: f"the site in {rows.where(row)},")
-        return weights
-    importance = rows.numbers(column, "importance")
-    if not (good := (importance >= 0) & (importance < math.inf)).all():
-        row = int(good.argmin())
-        raise ObnoxError(
-            f"{rows.where(row)}: the importance is {show(importance[row])}. It must be finite and not negative."
-        )
-    with np.errstate(divide="ignore"):
-        return 1 / abs(importance)
-
-
-def _point_out_numbers(rows: Rows, used: set[int | None]) -> None:
-    """A table whose only further column is of numbers was probably meant to be weighed by them."""
-    spare = [column for column, name in enumerate(rows.names) if name and column not in used]
-    if len(spare) == 1 and len(rows) and all(is_number(str(cell)) for cell in rows.cells(spare[0])):
-        name = rows.names[spare[0]]
-        if {*words_of(name)} & {*places.LABELS, "fid", "objectid"}:
-            return
-        if difflib.get_close_matches(key_of(name), _WEIGHTS[:3], cutoff=0.8):
-            advice = f"If {show(name)} holds weights, pass obnox.Layer(..., weight={show(name)}) (--weight)."
-        else:
-            advice = (
-                f"If a larger {show(name)} makes a site matter more, pass obnox.Layer(..., importance={show(name)}) "
-                "(--importance)."
-            )
-        warn(f"{rows.origin}: every site counts the same. {advice}")

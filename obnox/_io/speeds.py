@@ -8,6 +8,7 @@ import numpy as np
 
 from obnox._errors import ObnoxError, show, warn
 from obnox._graph.source import Table
+from obnox._io.headings import spelling_among
 from obnox._network.columns import column_of, is_missing, one_of
 from obnox._network.model import Model
 from obnox._network.units import METRES, words_of
@@ -21,7 +22,7 @@ _SPELLINGS = {
     "mps": "m/s",
     **{unit: unit for unit in METRES_A_SECOND},
 }
-_SPEED = re.compile(r"\s*(\d+(?:[.,]\d+)?)\s*([a-z/]*)\s*")
+_SPEED = re.compile(r"\s*(\d+(?:[.,]\d+)?(?:e[+-]?\d\d?)?)\s*([a-z/]*)\s*")
 
 
 def speed_in(cell: Any, unit: str = "km/h") -> float | None:
@@ -43,7 +44,7 @@ def with_travel_time(model: Model, column: str, unit: str | None) -> Table:
             f"speed= (--speed) needs lengths in a known unit, and that of {model.length_attribute!r} is not. Put it "
             "in the column's name, as in length_km, or name the lines' coordinate system with crs= (--crs)."
         )
-    cells = column_of(table, "edge", column, "speed")
+    cells = column_of(table, "edge", spelling_among(table.edge_attributes(), column), "speed")
     named = next((_SPELLINGS[word] for word in words_of(column.replace("/", "")) if word in _SPELLINGS), None)
     stated = named if unit is None else one_of(unit, "speed_unit", METRES_A_SECOND)
     speeds = {text: speed_in(text, stated or "km/h") for text in set(map(str, cells))}
@@ -53,7 +54,7 @@ def with_travel_time(model: Model, column: str, unit: str | None) -> Table:
             raise ObnoxError(
                 f"The speed of {model.ids.describe_edge(position)} is {found}. Give every street one."
             )
-    if stated is None and any(not re.search("[a-z]", text.lower()) for text in speeds):
+    if stated is None and any(text.strip()[-1].isdigit() for text in speeds):
         warn(
             f"The speeds in {column!r} were taken as km/h. Say which they are with speed_unit= (--speed-unit)."
         )
