@@ -243,3 +243,16 @@ def test_times_from_a_column_of_speeds(file):
         obnox.read(file("a.csv", "u,v,length,speed\n1,2,1.5,54\n"), speed="speed")
     with pytest.raises(ObnoxError, match=r"speed of edge 1 .* is missing"):
         Network.from_graph(ROAD.assign(kmh=[50, None]), speed="kmh")
+
+
+def test_a_geometry_array_keeps_its_system():
+    park = points((3000, 0)).buffer(100).to_crs(4326)
+    assert obnox.center(ROAD, WEST.to_crs(4326).geometry.values, avoid=park.values).value == pytest.approx(
+        2900
+    )
+
+
+def test_a_layer_keeps_its_own_column_called_feature_and_its_copy_can_be_solved():
+    road = ROAD.assign(feature=["lane", "road"])
+    copy, depot = obnox.insert_center(road, obnox.Point(0, 500))
+    assert obnox.center(copy, [depot], candidates={"feature": "lane"}).value == 1000

@@ -21,6 +21,7 @@ from obnox._network.columns import as_flags, column_of, is_blank, is_by_row, is_
 from obnox._network.ids import positions_in_range
 from obnox._network.matching import Listed, matching
 from obnox._network.model import Model
+from obnox._results.region import Region
 
 _TRUE, _FALSE = {"true", "yes", "y", "t", "1", "1.0"}, {"false", "no", "n", "f", "0", "0.0", "nan"}
 
@@ -40,6 +41,8 @@ class Plots(NamedTuple):
 def allowed(model: Model, candidates: Any, snap_to: Any, at: str) -> tuple[Stretches, Plots | None]:
     """Where `candidates` lets the center lie."""
     graph = model.graph
+    if isinstance(candidates, Region):
+        raise ObnoxError("candidates takes edges, vertices or plots. Pass a Region as within=.")
     if is_collection(candidates) and not hasattr(candidates, "__len__"):
         candidates = list(candidates)
     if is_mapping(candidates) and "vertex" in candidates and "vertex" not in model.source.edge_attributes():

@@ -1,6 +1,5 @@
 """Putting things on a network: sites by their coordinates, and a center as a new vertex."""
 
-import os
 from collections.abc import Hashable
 from contextlib import suppress
 from typing import Any
@@ -17,6 +16,7 @@ from obnox._errors import ObnoxError, show
 from obnox._geo.polylines import Polylines, like
 from obnox._graph.source import Insertion
 from obnox._graph.stretches import Stretches
+from obnox._io.sites import is_table
 from obnox._network.columns import is_collection
 from obnox._network.lengths import adds_up
 from obnox._network.model import Model
@@ -55,6 +55,7 @@ def insert_center(
 
     The halves of the cut edge keep its attributes, but share its geometry and whatever is called like
     a length, time or cost. Both arcs of a two-way street are cut. If the point is a vertex already, nothing is added.
+    The copy of a file or a data frame is a `Network`.
 
     Parameters
     ----------
@@ -88,7 +89,7 @@ def insert_center(
     copy, vertex = source.copy(attribute, model.own_lengths, insertion)
     if insertion is None:
         vertex = model.ids.vertex_id((model.graph.u if offset == 0 else model.graph.v)[edge])
-    if isinstance(graph, Network | str | os.PathLike):
+    if isinstance(graph, Network) or is_table(graph):
         copy = network_of(Model(copy, attribute, False))
     return copy, vertex
 

@@ -50,7 +50,12 @@ def read_drawn(drawn: Drawn, request: Request) -> Loaded:
     columns = {name: cells_at(column, row) for name, column in drawn.columns.items()}
     table = Table(len(xy), vertex[first], vertex[last], coordinate_system=drawn.crs)
     table.vertex_columns = {"x": xy[:, 0], "y": xy[:, 1]}
-    table.edge_columns = {**columns, "feature": row, MEASURED: length, "geometry": parts.as_shapely()}
+    table.edge_columns = {
+        **columns,
+        "feature": columns.get("feature", row),
+        MEASURED: length,
+        "geometry": parts.as_shapely(),
+    }
     table.facts = Facts(
         row=row,
         row_index=drawn.index,

@@ -44,7 +44,11 @@ class SiteTable:
 
 def is_table(given: Any) -> bool:
     """Whether something is a path, a data frame or a GeoSeries."""
-    return isinstance(given, str | os.PathLike) or is_frame(given)
+    return isinstance(given, str | os.PathLike) or is_frame(given) or _is_geometry_array(given)
+
+
+def _is_geometry_array(given: Any) -> bool:
+    return hasattr(given, "to_crs") and not is_frame(given)
 
 
 def read_sites(
@@ -125,6 +129,8 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
 def _rows_of(layer: Layer, noun: str) -> tuple[Rows, Any]:
     """The rows, and the data frame that they are in, if any."""
     source = layer.source
+    if _is_geometry_array(source):
+        source = require("geopandas", "geo", "Working with coordinates").GeoSeries(source)
     if not isinstance(source, str | os.PathLike):
         return FrameRows(source, f"The {noun}s"), source
     path, kind = os.fspath(source), format_of(source)
