@@ -7,7 +7,7 @@ point of largest cost. A **larger** weight makes a site matter **less**. Start w
 from obnox import backends
 from obnox._api.centers import all_centers, alternatives, center, edge_center
 from obnox._api.checks import cost, verify
-from obnox._api.compare import Comparison, Trial, compare
+from obnox._api.comparing import compare
 from obnox._api.covering import coverage, covers, region
 from obnox._api.network import Network
 from obnox._api.placing import insert_center, snap
@@ -18,6 +18,7 @@ from obnox._io.sites import read_sites
 from obnox._output.files import write
 from obnox._output.picture import plot
 from obnox._output.webmap import interactive_map
+from obnox._results.comparison import Comparison, Trial
 from obnox._results.points import Center, Nearest, Point, Snap
 from obnox._results.region import Region, Stretch
 

@@ -61,3 +61,9 @@ class Adjacency(NamedTuple):
     first_out: Ints
     head: Ints
     length: Floats
+
+    def only(self, chosen: Flags) -> "Adjacency":
+        """Some of the arcs."""
+        kept, before = np.flatnonzero(chosen), np.zeros(len(chosen) + 1, np.int32)
+        np.cumsum(chosen, out=before[1:])
+        return Adjacency(frozen(before[self.first_out]), frozen(self.head[kept]), frozen(self.length[kept]))

@@ -14,6 +14,8 @@ from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
 
+from obnox._progress import timed
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
@@ -34,9 +36,22 @@ def kernel(function: Function) -> Function:
     """
     function.__qualname__ += "_" + _fingerprint(function.__module__)  # Numba names its cache files so
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
     except RuntimeError:  # neither the install nor the user's cache directory can be written
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    if hasattr(compiled, "compile"):  # it has not with NUMBA_DISABLE_JIT
+        compiled.compile = _announced(compiled.compile)
+    return cast(Function, compiled)
+
+
+def _announced(compile_: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Numba's listeners hear of everyone's compilations, so ours listens only while a kernel of ours is made."""
+
+    def announced(signature: Any) -> Any:
+        with timed("compiling"), event.install_listener("numba:compile", _CompilationNotice()):
+            return compile_(signature)
+
+    return announced
 
 
 @cache
@@ -90,9 +105,6 @@ class _CompilationNotice(event.Listener):
 
     def on_end(self, ended: Any) -> None:
         pass
-
-
-event.register("numba:compile", _CompilationNotice())
 
 
 def _prefetch(typing_context: Any, array: Any, index: Any) -> Any:

@@ -63,4 +63,4 @@ def test_a_pass_scans_each_vertex_about_once():
         length = np.random.default_rng(0).lognormal(0, spread_of_lengths, base.m)
         problem = as_problem(type(base)(base.n, base.u, base.v, length), {0: 1.0})
         problem.disks.at(1.0)
-        assert base.n <= problem.disks._pass.spreader.scans < 2 * base.n
+        assert base.n <= problem.disks._pass.__wrapped__.spreader.scans < 2 * base.n

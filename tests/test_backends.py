@@ -1,16 +1,18 @@
 """The registry, the conformance suite and the layers."""
 
 import ast
+import importlib.machinery
 import os
 import subprocess
 import sys
+import types
 from pathlib import Path
 
 import networkx as nx
 import pytest
 
 import obnox
-from obnox.backends import Backend, _builtin, _registry, conformance, hookimpl
+from obnox.backends import Backend, _builtin, _graph_tool, _registry, conformance, hookimpl
 from tests.cases import METHODS
 
 PACKAGE = Path(obnox.__file__).parent
@@ -21,7 +23,8 @@ LAYERS = [
     {"backends"},
     {"_methods", "_geo"},
     {"_network"},
-    {"_io", "_costs", "_results"},
+    {"_io", "_costs"},
+    {"_results"},
     {"_api"},
     {"_output"},
     {"_cli"},
@@ -168,6 +171,19 @@ def test_a_backend_calls_its_library_and_says_who_supplied_the_rest(backend, mon
             patch.setattr(function, lambda *_, **__: 1 / 0)
             with pytest.raises(ZeroDivisionError):
                 obnox.center(graph, method=method, backend=backend)
+
+
+def test_graph_tool_3_has_its_functions_elsewhere(gt, monkeypatch):
+    from graph_tool import topology
+
+    moved = types.ModuleType("graph_tool.structure")
+    moved.__spec__ = importlib.machinery.ModuleSpec(moved.__name__, None)
+    monkeypatch.setitem(sys.modules, moved.__name__, moved)
+    monkeypatch.setattr(_graph_tool, "_home", _graph_tool._home.__wrapped__)
+    for name in ("shortest_distance", "is_planar"):
+        setattr(moved, name, getattr(topology, name))
+        monkeypatch.delattr(topology, name)
+        assert obnox.center(nx.cycle_graph(5), [0], method="planar", backend="graph-tool").value == 2.5
 
 
 def test_a_backend_needs_no_other_library(backend):

@@ -69,7 +69,11 @@ def test_json_has_the_fields_of_the_result(run):
         ("solve roads.csv --sites a --candidates ids.csv", "value", 4),
         ("region roads.csv --sites a --at-least 5", "length", 7),
         ("alternatives roads.csv --sites a -k 2 --apart 3", "value", 12),
-        ("compare roads.csv --repeat 1 --backend builtin igraph", "agree", True),
+        (
+            "compare roads.csv --repeat 1 --backend builtin igraph --time-limit 900 --out t.csv --plot t.png",
+            "agree",
+            True,
+        ),
     ],
 )
 def test_questions(run, file, command, key, wanted):

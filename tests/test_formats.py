@@ -65,7 +65,9 @@ def test_files_from_igraph(tmp_path, suffix):
 def test_files_from_graph_tool(gt, tmp_path, suffix, n):
     graph = gt.Graph(directed=False)
     graph.add_edge_list([(n - 1, 0), (0, 1)])
-    graph.ep["length"] = graph.new_ep("double", vals=[4.1, 6])
+    graph.ep["length"] = graph.new_ep(
+        "long double" if n == 255 and ".gt" in suffix else "double", vals=[4.1, 6]
+    )
     for kind in ("bool", "int16_t", "int64_t", "long double", "vector<double>", "vector<string>", "object"):
         graph.ep[kind] = graph.new_ep(kind)
     graph.vp["name"] = graph.new_vp("string")
@@ -81,6 +83,17 @@ def gt_file(n, rest):
 def test_a_big_endian_gt_file(file):
     lengths = struct.pack(">QBQ6sBd", 1, 2, 6, b"length", 4, 7.0)
     assert obnox.center(file("a.gt", gt_file(2, struct.pack(">QBQ", 1, 1, 0) + lengths))).value == 3.5
+
+
+@pytest.mark.parametrize(
+    "sixteen_bytes",
+    [struct.pack("<QH", 0xE << 60, 16385) + b"junk!!", struct.pack("<QQ", 0, 16385 << 48 | 0xC << 44)],
+    ids=["x86", "IEEE"],
+)
+def test_long_doubles_are_the_writers_and_not_this_machines(file, sixteen_bytes):
+    head = "\u26fe gt\x01\x00".encode() + struct.pack("<Q?QQBQ", 0, False, 2, 1, 1, 0)
+    lengths = struct.pack("<QBQ6sB", 1, 2, 6, b"length", 5) + sixteen_bytes
+    assert obnox.read(file("a.gt", head + lengths)).length.tolist() == [7]
 
 
 def test_graphml_defaults_and_declared_encoding(file):

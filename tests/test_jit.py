@@ -30,8 +30,11 @@ def test_a_change_in_a_helper_reaches_the_cached_kernels(tmp_path):
     assert search() == "11.5"
 
 
-def test_other_numba_code_compiles(monkeypatch):
-    monkeypatch.setattr("obnox._jit._CompilationNotice.said", False)
+def test_other_numba_code_compiles_and_is_not_listened_to():
+    obnox.center(obnox.Network.from_arrays([0], [1], [9.0]))
+    assert not [
+        heard for heard in numba.core.event._registered["numba:compile"] if "obnox" in type(heard).__module__
+    ]
     made = {}
     exec("def f(x): return x + 1", made)
     assert numba.njit(made["f"])(1) == 2

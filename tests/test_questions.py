@@ -158,7 +158,28 @@ def test_compare_times_each_pair_and_explains_a_refusal():
     ]
     assert all("not planar" in trial.error for trial in found.trials[2:])
     assert found.agree
+    assert str(found).count("not planar") == 1
     assert str(found).endswith("The values agree.")
     wrong = obnox.Comparison((found.trials[0], found.trials[1]._replace(value=7.001)))
     assert not wrong.agree
     assert "DISAGREE" in str(wrong)
+
+
+def test_compare_says_where_the_time_went_and_who_supplied_what(tmp_path):
+    found = obnox.compare(ROAD, [0], methods=["auto", "treewidth"], backends=["igraph", "networkx"], repeat=3)
+    frame = found.to_dataframe()
+    parts = frame[["conversion", "shortest_paths", "planar_embedding", "tree_decomposition", "own"]]
+    assert parts.sum(axis=1).tolist() == pytest.approx(frame["seconds"].tolist())
+    assert (parts > 0).to_numpy().tolist() == [[1, 1, 0, 0, 1]] * 2 + [[1, 1, 0, 1, 1]] * 2
+    assert frame["tree_decomposition_by"].tolist()[2:] == ["builtin", "networkx"]
+    assert (frame["width"][3], frame["searches"][0], frame["repeats"][0]) == (1, 1, 3)
+    assert frame["later"].notna().tolist() == [False, False, True, True]
+    assert frame["seconds"].between(frame["fastest"], frame["slowest"]).all()
+    obnox.write(found, tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text().splitlines()[0] == ",".join(frame.columns)
+    assert len(found.plot().patches) == 4 * 5
+
+
+def test_compare_stops_a_trial_at_its_time_limit():
+    found = obnox.compare(ROAD, methods=["exhaustive"], backends=["builtin"], time_limit=0)
+    assert (found.trials[0].error, str(found).splitlines()[-1]) == ("It took over 0 s.", "Nothing could run.")

@@ -81,6 +81,11 @@ def parser() -> argparse.ArgumentParser:
     compare.add_argument(
         "--repeat", type=int, default=3, metavar="N", help="timed runs after one to warm up (default: 3)"
     )
+    compare.add_argument(
+        "--time-limit", type=float, metavar="SECONDS", help="for each method on each backend"
+    )
+    compare.add_argument("--out", metavar="FILE", help="save the table: .csv or .xlsx")
+    compare.add_argument("--plot", metavar="FILE", help="draw where the time goes: .png, .pdf or .svg")
     for command in (solve, shortlist, compare):
         command.add_argument("--seed", type=int, default=0, metavar="N", help="for the randomized methods")
         command.add_argument(

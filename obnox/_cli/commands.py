@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict
+from pathlib import Path
 from typing import TypeVar
 
 import obnox
@@ -19,6 +20,7 @@ from obnox._output import files, picture, webmap
 from obnox._output.files import as_json
 from obnox._output.scene import scene_of
 from obnox._output.staging import kind_of, staged
+from obnox._results.comparison import Comparison, rows_of
 from obnox._results.points import Center
 from obnox.backends._protocol import SERVICES
 
@@ -56,6 +58,10 @@ def region(flags: Namespace) -> tuple[str, int]:
 
 
 def compare(flags: Namespace) -> tuple[str, int]:
+    for path, known in ((flags.out, files.TABLES), (flags.plot, picture.SUFFIXES)):
+        if path:
+            kind_of(path, known)
+    _check_outputs(flags)
     with terminal.interruptible():
         inputs = Inputs(flags)
         options = {**inputs.options, "seed": flags.seed, "memory_limit": flags.memory_limit}
@@ -65,9 +71,11 @@ def compare(flags: Namespace) -> tuple[str, int]:
             methods=flags.method,
             backends=flags.backend,
             repeat=flags.repeat,
+            time_limit=flags.time_limit,
             **options,
         )
-    content = {"agree": found.agree, "trials": [trial._asdict() for trial in found.trials]}
+    _save(flags, found, lambda draft: picture.save_chart(found, draft))
+    content = {"agree": found.agree, "trials": rows_of(found)}
     return as_json(content) if flags.json else str(found), int(not found.agree)
 
 
@@ -114,7 +122,7 @@ def _listed(flags: Namespace, inputs: Inputs, centers: list[Center], heading: st
 
 
 def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs, Answer]:
-    """Read, answer, and write the files that were asked for: all of them or none."""
+    """Read, answer and save."""
     is_page = _check_outputs(flags)
     with terminal.interruptible():
         inputs = Inputs(flags)
@@ -122,18 +130,26 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
         for note in notes_on(inputs, next(iter(files.centers_in(result)), None)):
             terminal.say(f"obnox: note: {note}")
         scene = flags.plot and scene_of(inputs.network, result, inputs.sites, inputs.options)
+
+    def draw(draft: Path) -> None:
+        if is_page:
+            draft.write_text(webmap.page_of(scene), encoding="utf-8")
+        else:
+            picture.save_picture(scene, draft)
+
+    _save(flags, result, draw)
+    return inputs, result
+
+
+def _save(flags: Namespace, result: files.Result | Comparison, draw: Callable[[Path], None]) -> None:
+    """Write the files that were asked for: all of them or none."""
     with ExitStack() as drafts:
         if flags.out:
             files.write_draft(result, flags.out, drafts.enter_context(staged(flags.out)))
-        if scene:
-            draft = drafts.enter_context(staged(flags.plot))
-            if is_page:
-                draft.write_text(webmap.page_of(scene), encoding="utf-8")
-            else:
-                picture.save_picture(scene, draft)
+        if flags.plot:
+            draw(drafts.enter_context(staged(flags.plot)))
     for path in filter(None, (flags.out, flags.plot)):
         terminal.say(f"obnox: wrote {path}")
-    return inputs, result
 
 
 def _check_outputs(flags: Namespace) -> bool:

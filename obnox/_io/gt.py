@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from obnox._arrays import Floats
 from obnox._errors import ObnoxError
 from obnox._graph.source import Column, Table
 from obnox._io.compression import read_bytes
@@ -12,8 +13,8 @@ from obnox._io.request import Loaded, Request
 from obnox._io.text import check_declared
 
 _MAGIC = "\u26fe gt\x01".encode()
-_SCALARS = ("u1", "i2", "i4", "i8", "f8", "g")  # then string, a vector of each of these, and Python objects
-_STRING, _OBJECT = 6, 14
+_SCALARS = ("u1", "i2", "i4", "i8", "f8", "V16")  # then string, a vector of each of these, and Python objects
+_LONG_DOUBLE, _STRING, _OBJECT = 5, 6, 14
 
 
 class _Cursor:
@@ -40,6 +41,10 @@ class _Cursor:
         return np.frombuffer(raw, np.dtype(kind).newbyteorder(">" if self._big else "<"))
 
     def values(self, kind: int, count: int) -> Column:
+        if kind == _LONG_DOUBLE:
+            return _long_doubles(
+                self.array(self.take(16 * count), "u8").reshape(-1, 2)[:, :: -1 if self._big else 1]
+            )
         if kind < _STRING:
             return self.array(self.take(count * np.dtype(_SCALARS[kind]).itemsize), _SCALARS[kind])
         if kind in {_STRING, _OBJECT}:
@@ -47,6 +52,23 @@ class _Cursor:
         if kind > _OBJECT:
             raise self.damaged()
         return [list(self.values(kind - _STRING - 1, self.integer())) for _ in range(count)]
+
+
+def _long_doubles(words: NDArray[Any]) -> Floats:
+    """From the low and high half of each. They are the writer's 16 bytes, whatever this machine's long double is.
+
+    That is x86's 80 bits and padding, known by an explicit leading 1; or else IEEE's 128 bits.
+    """
+    low, high = words.astype(np.uint64).T
+    short = (high & np.uint64(0xFFFF)).astype(np.int64)
+    if np.where(short & 0x7FFF, low >> np.uint64(63), low == 0).all() and (short.any() or not high.any()):
+        head, fraction = short, low / 2.0**63
+    else:
+        head = (high >> np.uint64(48)).astype(np.int64)
+        fraction = 1 + (high & np.uint64(2**48 - 1)) / 2.0**48 + low / 2.0**112
+    with np.errstate(over="ignore"):
+        size = np.ldexp(fraction, ((head & 0x7FFF) - 16383).astype(np.int32))
+    return np.where(head >> 15, -1, 1) * np.where((size == np.inf) & (fraction > 1), np.nan, size)
 
 
 def read_gt(request: Request) -> Loaded:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from obnox._arrays import Adjacency, Floats, Ints, frozen
+from obnox._arrays import Floats, Ints
 from obnox._graph.graph import Graph
 from obnox._search.lines import MARGIN, SPEED, Lines, no_lines
 from obnox._search.spread import Spreader
@@ -59,11 +59,7 @@ class Disks:
         distance = np.asarray(self._paths.from_sites(offsets), np.float64)
         allowed = distance * (1 + _ROUNDING)
         first_out, head, length = self._graph.adjacency
-        tight = np.repeat(distance, np.diff(first_out)) + length <= allowed[head]
-        kept = np.flatnonzero(tight)
-        before = np.zeros(len(tight) + 1, np.int32)
-        np.cumsum(tight, out=before[1:])
-        forest = Adjacency(frozen(before[first_out]), frozen(head[kept]), frozen(length[kept]))
+        forest = self._graph.adjacency.only(np.repeat(distance, np.diff(first_out)) + length <= allowed[head])
 
         starts = offsets <= allowed[self._sites]
         lines = no_lines(self._graph.n)

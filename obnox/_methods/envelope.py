@@ -25,13 +25,13 @@ def closing_pair(from_u: Floats, from_v: Floats, speeds: Floats, length: float) 
     so Newton's method descends to the root exactly. Each step divides the product of excess and
     slope by four or more, so the steps are bounded by the spread of the weights, whatever their number.
     """
-    time, bound = 0.0, np.inf
+    time, bound, started = 0.0, np.inf, False
     while True:
         left, right = _best_site(from_u, speeds, time), _best_site(from_v, speeds, time)
         root = (length + from_u[left] + from_v[right]) / (speeds[left] + speeds[right])
-        if bound < np.inf and root >= time:
+        if started and not root < time:  # also if a backend's distances are not finite
             return min(root, bound), left, right
-        bound, time = root, root * (1 - MARGIN)
+        bound, time, started = root, root * (1 - MARGIN), True
 
 
 @kernel

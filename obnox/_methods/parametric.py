@@ -9,18 +9,21 @@ relaxations that share a target are compared with each other, and no waiting com
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import numpy as np
 
 from obnox._arrays import Flags, Floats, Ints
+from obnox._errors import ObnoxError
 from obnox._jit import inline, kernel, signed
 from obnox._methods.bags import Bags
+from obnox._methods.edge import best_point
 from obnox._methods.problem import Problem, Solution
 from obnox._progress import report
-from obnox._search.lines import DISTANCE, SPEED, Lines, latest_root, meeting_point_on, no_lines
+from obnox._search.lines import DISTANCE, SPEED, Lines, latest_root, no_lines
 
 _UNKNOWN = -1.0  # as a speed: the winner of a match that is not settled
+_AGREED = 1e-10  # relative: above the rounding along a path, and below the accuracy that we promise
 
 
 class Interval:
@@ -92,14 +95,30 @@ class Sweeps:
         stuck, count = _advance(self._bags, self._state, self._upward, onward, bounds, active, self._found)
         return self._state.stuck[:stuck], Comparisons(*(column[:count] for column in self._found))
 
-    def solution(self) -> Solution:
-        """After both sweeps the lines are the best throughout the interval, so the optimum is a root."""
-        lines, places = no_lines(self._n), self._problem.places
+    def solution(self) -> Solution | None:
+        """After both sweeps the lines are the best throughout the interval, so the optimum is their latest root.
+
+        That root and the interval's end bound it from above, and Lemma 6 on one edge from below. Where a
+        very fast disk arrives just at the optimum, rounding can put the end a hair before it, and the root
+        far off. The edge is then one that is uncovered just before the end. None if the bounds do not meet.
+        """
+        problem, interval, lines = self._problem, self._interval, no_lines(self._n)
         highest = self._bags.slot_above < 0
         lines[self._bags.members[highest]] = self._state.labels[highest]
-        place, root = latest_root(lines, places)
-        offset = meeting_point_on(lines, places, place)
-        return Solution(root, place, offset)
+        place, root = latest_root(lines, problem.places)
+        found, upper = best_point(problem, place), min(root, interval.high)
+        if found.value < upper * (1 - _AGREED) and upper == interval.high < np.inf:
+            found = best_point(problem, latest_root(problem.disks.just_before(upper)[1], problem.places)[0])
+        agreed = max(upper, interval.low) * (1 - _AGREED) <= found.value <= upper * (1 + _AGREED)
+        return found if agreed else None
+
+
+def refuse(method: str) -> NoReturn:
+    """For a search whose answer fails its check."""
+    raise ObnoxError(
+        f"method={method!r} found a value that is not in its own interval, so it gives none. The lengths or weights "
+        "may span too many digits for it. Use method='auto'."
+    )
 
 
 @inline

@@ -19,13 +19,14 @@ from obnox._network.attributes import SCALARS
 from obnox._network.columns import plain
 from obnox._output.staging import kind_of, staged
 from obnox._output.tables import write_csv, write_workbook
+from obnox._results.comparison import Comparison, Trial, rows_of
 from obnox._results.features import Columns, Features
 from obnox._results.points import Center, features_of_centers
 from obnox._results.region import Region, features_of_region
 
 Result = Center | Region | Sequence[Center]
-_TABLES = (".csv", ".xlsx")  # which need no coordinates
-SUFFIXES = (".geojson", ".json", ".gpkg", ".parquet", *_TABLES)
+TABLES = (".csv", ".xlsx")  # which need no coordinates
+SUFFIXES = (".geojson", ".json", ".gpkg", ".parquet", *TABLES)
 
 
 def centers_in(result: Result) -> list[Center]:
@@ -37,9 +38,11 @@ def centers_in(result: Result) -> list[Center]:
     return list(result)
 
 
-def write(result: Result, path: StrPath) -> None:
+def write(result: Result | Comparison, path: StrPath) -> None:
     """Save a Center, a list of them or a Region as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``,
     ``.csv`` or ``.xlsx``.
+
+    A `Comparison` goes to the last two.
 
     A failure leaves an existing file whole. Of an existing GeoPackage, only the layer ``centers`` or
     ``region`` is replaced.
@@ -49,13 +52,19 @@ def write(result: Result, path: StrPath) -> None:
         write_draft(result, path, draft)
 
 
-def write_draft(result: Result, path: StrPath, draft: Path) -> None:
+def write_draft(result: Result | Comparison, path: StrPath, draft: Path) -> None:
     """Write to `draft` what is meant for `path`."""
+    if isinstance(result, Comparison):
+        kind_of(path, TABLES)
+        rows = rows_of(result)
+        columns = {key: [row[key] for row in rows] for key in (rows[0] if rows else Trial._fields)}
+        write_features(Features(columns, {}, None, None, True), "comparison", path, draft)
+        return
     suffix, centers = kind_of(path, SUFFIXES), centers_in(result)
     if isinstance(result, Region):
-        features = features_of_region(result, suffix not in _TABLES)
+        features = features_of_region(result, suffix not in TABLES)
     else:
-        features = features_of_centers(centers, suffix not in _TABLES)
+        features = features_of_centers(centers, suffix not in TABLES)
         features = features._replace(own={"rank": list(range(1, len(centers) + 1)), **features.own})
     write_features(features, "centers" if centers else "region", path, draft)
 

@@ -9,6 +9,7 @@ from obnox._api.instance import Options
 from obnox._errors import require
 from obnox._output.files import Result
 from obnox._output.scene import Scene, scene_of
+from obnox._results.comparison import Comparison, chart_size
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
 _MOST_LABELS = 10
@@ -43,6 +44,14 @@ def save_picture(scene: Scene, path: Path) -> None:
     )
     _draw(scene, figure.gca())
     figure.savefig(path, dpi=130, bbox_inches="tight")
+
+
+def save_chart(comparison: Comparison, path: Path) -> None:
+    figure = require("matplotlib.figure", "plot", "Plotting").Figure(
+        figsize=chart_size(comparison), layout="constrained"
+    )
+    comparison.plot(figure.gca())
+    figure.savefig(path, dpi=130)
 
 
 def _size(scene: Scene) -> tuple[float, float]:

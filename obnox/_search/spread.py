@@ -13,6 +13,7 @@ import numpy as np
 
 from obnox._arrays import Adjacency, Flags, Floats, Ints
 from obnox._jit import inline, kernel, prefetch, signed, unsigned, vertex_index
+from obnox._search.fibonacci import is_dense, settle
 from obnox._search.heap import Heap, new_heap, pop, push
 from obnox._search.lines import DISTANCE, SPEED, Lines, offer, shortfall
 
@@ -61,13 +62,21 @@ class Spreader:
         """Restore the best lines at `time`, given that only the `changed` vertices have better to offer."""
         if len(changed) == 0:
             return
+        if len(changed) > len(lines):  # each vertex once, or sorting them would outweigh the search
+            changed = np.flatnonzero(np.bincount(changed))
         held = lines.take(changed, axis=0)
         key = held[:, DISTANCE] - time * held[:, SPEED]
         order = np.argsort(key)
         seeds = Seeds(changed[order].astype(np.int32, copy=False), key[order])
         scans = _by_pile(self._adjacency, lines, time, seeds, self._pile, self._pace, PATIENCE * self._room)
         if scans < 0:
-            scans = _by_heap(self._adjacency, lines, time, new_heap(len(lines)))
+            scans = (
+                -1
+                if is_dense(self._adjacency)
+                else _by_heap(self._adjacency, lines, time, new_heap(len(lines)))
+            )
+            if scans < 0:
+                scans = settle(self._adjacency, lines, time)[0]
             self.border[:] = True
         self.scans += scans
 
@@ -172,7 +181,7 @@ def _by_pile(
 
 @kernel
 def _by_heap(adjacency: Adjacency, lines: Lines, time: float, heap: Heap) -> int:
-    """Dijkstra's algorithm from every vertex that has a line. Returns the number of scans."""
+    """Dijkstra's algorithm from every vertex that has a line. Returns the scans, or -1 if ties confuse it."""
     scans, size = 0, signed(0)
     for vertex in range(len(lines)):
         if lines[vertex, DISTANCE] < np.inf:
@@ -180,6 +189,8 @@ def _by_heap(adjacency: Adjacency, lines: Lines, time: float, heap: Heap) -> int
     while size:
         tail, _, size = pop(heap, size)
         scans += 1
+        if scans > 2 * len(lines):
+            return -1
         for arc in range(adjacency.first_out[tail], adjacency.first_out[tail + 1]):
             head = signed(adjacency.head[arc])
             if offer(lines, head, lines[tail, DISTANCE] + adjacency.length[arc], lines[tail, SPEED], time):

@@ -2,6 +2,9 @@
 
 import sys
 from collections.abc import Hashable, Mapping
+from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,17 @@ from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Insertion, Source, changed_since_conversion
 from obnox.backends._hooks import hookimpl
 from obnox.backends._protocol import Backend
+
+
+def _function(name: str) -> Any:
+    """graph-tool 3 has in ``structure`` what earlier versions have in ``topology``."""
+    module = import_module(_home())
+    return getattr(module if hasattr(module, name) else import_module("graph_tool.topology"), name)
+
+
+@cache
+def _home() -> str:
+    return "graph_tool.structure" if find_spec("graph_tool.structure") else "graph_tool.topology"
 
 
 def _undirected(n: int, u: Ints, v: Ints) -> Any:
@@ -35,10 +49,10 @@ class _Paths:
         self._lengths.a[: graph.m] = graph.length
 
     def _search(self, start: int, apex_lengths: Floats | float) -> Floats:
-        from graph_tool.topology import shortest_distance
-
         self._lengths.a[self._m :] = apex_lengths
-        found = shortest_distance(self._apex_graph, self._apex_graph.vertex(start), weights=self._lengths)
+        found = _function("shortest_distance")(
+            self._apex_graph, self._apex_graph.vertex(start), weights=self._lengths
+        )
         return np.array(found.a[: self._n])
 
     def from_sites(self, offsets: Floats) -> Floats:
@@ -196,10 +210,8 @@ class GraphTool(Backend):
         return _Paths(graph, sites)
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
-        from graph_tool.topology import is_planar
-
         theirs = _undirected(graph.n, graph.u, graph.v)
-        planar, embedding = is_planar(theirs, embedding=True)
+        planar, embedding = _function("is_planar")(theirs, embedding=True)
         if not planar:
             return None
         edges = np.array([edge for vertex in theirs.vertices() for edge in embedding[vertex].a], np.int64)

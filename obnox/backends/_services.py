@@ -1,7 +1,8 @@
 """One solve's access to a backend: fills its gaps and records who supplied what."""
 
-from obnox._arrays import Ints
+from obnox._arrays import Floats, Ints
 from obnox._graph.graph import Graph
+from obnox._progress import timed
 from obnox.backends._protocol import Backend, ShortestPaths, TreeDecomposition
 
 
@@ -22,10 +23,30 @@ class Services:
         return supplier
 
     def shortest_paths(self, graph: Graph, sites: Ints) -> ShortestPaths:
-        return self._use("shortest_paths").shortest_paths(graph, sites)
+        with timed("conversion"):
+            return _TimedPaths(self._use("shortest_paths").shortest_paths(graph, sites))
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
-        return self._use("planar_embedding").planar_embedding(graph)
+        with timed("planar_embedding"):
+            return self._use("planar_embedding").planar_embedding(graph)
 
     def tree_decomposition(self, graph: Graph, max_width: int) -> TreeDecomposition:
-        return self._use("tree_decomposition").tree_decomposition(graph, max_width)
+        with timed("tree_decomposition"):
+            return self._use("tree_decomposition").tree_decomposition(graph, max_width)
+
+
+class _TimedPaths:
+    """A backend's searches, each counted as its time."""
+
+    def __init__(self, paths: ShortestPaths) -> None:
+        self._paths = paths
+        if (grow := getattr(paths, "grow", None)) is not None:
+            self.grow = lambda speeds: timed("shortest_paths")(grow(speeds))
+
+    def from_sites(self, offsets: Floats) -> Floats:
+        with timed("shortest_paths"):
+            return self._paths.from_sites(offsets)
+
+    def from_vertex(self, vertex: int) -> Floats:
+        with timed("shortest_paths"):
+            return self._paths.from_vertex(vertex)

@@ -5,7 +5,14 @@ import numpy as np
 from obnox._arrays import Adjacency, Floats, Ints
 from obnox._jit import kernel, signed
 from obnox._search.heap import Heap, new_heap, pop, push
-from obnox._search.lines import Lines, shortfall
+from obnox._search.lines import DISTANCE, SPEED, Lines, shortfall
+
+
+def towards_sites(adjacency: Adjacency, lines: Lines, time: float, slack: float) -> Adjacency:
+    """Only the arcs that a `Backtracker` may follow, so that many searches through one hub do not each scan it."""
+    label = lines[:, DISTANCE] - time * lines[:, SPEED]
+    allowed = np.repeat(label + 3 * slack, np.diff(adjacency.first_out))
+    return adjacency.only(label[adjacency.head] + adjacency.length <= allowed)
 
 
 class Backtracker:

@@ -11,42 +11,42 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Floats
+from obnox._methods.bags import Bags
 from obnox._methods.disks import Disks
-from obnox._methods.edge import best_point
-from obnox._methods.parametric import Interval, Sweeps
-from obnox._methods.planar.division import Divider
+from obnox._methods.kept import kept
+from obnox._methods.parametric import Interval, Sweeps, refuse
+from obnox._methods.planar.division import Divider, Division
 from obnox._methods.planar.embedding import plane_graph
 from obnox._methods.planar.henzinger import HenzingerPaths
 from obnox._methods.planar.pieces import Piece, decompose
-from obnox._methods.planar.plane import Plane
 from obnox._methods.planar.tables import bags_of
 from obnox._methods.problem import Problem, Solution
+from obnox._progress import report
 from obnox._search.lines import latest_root
 
 LEAF_SIZE = 40  # edges
-_CERTIFIED = 1e-10
 
 
 def solve(problem: Problem) -> Solution:
-    """The tables round lengths up, so their root is an upper bound. The winning edge's own optimum is a
-    lower bound, and the two agree unless the lengths span so many digits that integers cannot hold them.
-    """
+    """The tables round lengths up to whole numbers. If that blurs the answer, they are made again on floats."""
+    return _search(problem, whole_numbers=True) or _search(problem, whole_numbers=False) or refuse("planar")
+
+
+def _prepare(problem: Problem, whole_numbers: bool) -> tuple[int, Bags, Division]:
     plane, length = plane_graph(problem)
-    rounded = _search(problem, plane, length, whole_numbers=True)
-    exact = best_point(problem, rounded.place)
-    if rounded.value <= exact.value * (1 + _CERTIFIED):
-        return exact
-    return _search(problem, plane, length, whole_numbers=False)
-
-
-def _search(problem: Problem, plane: Plane, length: Floats, whole_numbers: bool) -> Solution:
     n, divider = len(plane.first) - 1, Divider(plane, length)
     counts = Counter(dijkstra=0, klein=0, pivots=0, monge=0)
     shape = {"pieces": 0, "height": 0, "holes": 0}
     pieces = _surveyed(divider.watch(decompose(plane, LEAF_SIZE)), shape)
     bags = bags_of(n, pieces, length, counts, whole_numbers)
+    problem.stats.update(shape | counts, whole_numbers=whole_numbers)
+    return n, bags, divider.division()
 
-    paths = HenzingerPaths(divider.division(), problem.graph.n, problem.sites)
+
+def _search(problem: Problem, whole_numbers: bool) -> Solution | None:
+    name = "pieces", whole_numbers
+    n, bags, division = kept(problem, name, "planar_embedding", lambda: _prepare(problem, whole_numbers))
+    paths = HenzingerPaths(division, problem.graph.n, problem.sites)
     disks = Disks(problem.graph, problem.sites, problem.speeds, paths)
     interval = Interval(lambda time: latest_root(disks.at(time), problem.places)[1] <= time)
     sweeps, rounds = Sweeps(problem, n, bags, interval), 0
@@ -58,9 +58,7 @@ def _search(problem: Problem, plane: Plane, length: Floats, whole_numbers: bool)
                 active, waiting = sweeps.advance(active, onward=False)
                 _locate(interval, waiting.critical)
                 rounds += 1
-    problem.stats.update(
-        shape | counts, rounds=rounds, decisions=interval.decisions, whole_numbers=whole_numbers
-    )
+    problem.stats.update(rounds=rounds, decisions=interval.decisions)
     return sweeps.solution()
 
 
@@ -73,6 +71,7 @@ def _locate(interval: Interval, critical: Floats) -> None:
 
 def _surveyed(pieces: Iterable[Piece], shape: dict[str, Any]) -> Iterator[Piece]:
     for piece in pieces:
+        report("distances within pieces")
         shape["pieces"] += 1
         shape["height"], shape["holes"] = (
             max(shape["height"], piece.depth),

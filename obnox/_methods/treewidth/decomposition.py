@@ -30,7 +30,7 @@ def checked(graph: Graph, given: TreeDecomposition, describe: Callable[[int], st
     if trees != count - len(child):
         raise invalid("its bags form a cycle")
     tree = TreeDecomposition(first, members.astype(np.int32), parent.astype(np.int32))
-    occurrences = np.sort(np.repeat(np.arange(count), sizes) * graph.n + members)
+    occurrences = np.sort(np.repeat(np.arange(count, dtype=np.int64), sizes) * graph.n + members)
     if (repeated := occurrences[1:][np.diff(occurrences) == 0]).size:
         raise invalid(f"{describe(int(repeated[0] % graph.n))} is twice in one bag")
 

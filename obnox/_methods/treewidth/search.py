@@ -12,7 +12,9 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError
-from obnox._methods.parametric import Interval, Sweeps
+from obnox._methods.bags import Bags
+from obnox._methods.kept import kept
+from obnox._methods.parametric import Interval, Sweeps, refuse
 from obnox._methods.problem import Problem, Solution, size_text
 from obnox._methods.treewidth.balance import balanced
 from obnox._methods.treewidth.decision import is_covered
@@ -25,15 +27,13 @@ _BYTES_AN_ENTRY = 21  # a distance, and room for a comparison that waits
 
 
 def solve(problem: Problem) -> Solution:
-    graph, tree = problem.graph.simple, _decomposition(problem)
-    report("distances within bags")
-    bags = with_distances(graph, tree)
+    bags = kept(problem, ("bags", problem.memory), "tree_decomposition", lambda: _prepare(problem))
     interval = Interval(partial(is_covered, problem, bags))
-    sweeps = Sweeps(problem, graph.n, bags, interval)
+    sweeps = Sweeps(problem, problem.graph.n, bags, interval)
 
     # The last match of a tournament, whose weight has been halved log2(inputs) times, frees at most two
     # bags of `size` slots with `inputs` each. Weights are kept as logarithms, or they would overflow.
-    size = tree.width + 1
+    size = int(np.diff(bags.first_member).max())
     inputs = 2 * size + 1
     a_level = math.log2(2 * (2 * size * inputs) * inputs)
     for upward in (True, False):
@@ -47,7 +47,13 @@ def solve(problem: Problem) -> Solution:
     problem.stats.update(
         height=int(bags.depth.max()), rounds=interval.decisions, decisions=interval.decisions
     )
-    return sweeps.solution()
+    return sweeps.solution() or refuse("treewidth")
+
+
+def _prepare(problem: Problem) -> Bags:
+    tree = _decomposition(problem)
+    report("distances within bags")
+    return with_distances(problem.graph.simple, tree)
 
 
 def weighted_median(values: Floats, weights: Floats) -> float:
