@@ -7,7 +7,7 @@ import weakref
 import networkx as nx
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 
 import obnox
 from obnox._costs.along.backtrack import towards_sites
@@ -56,6 +56,7 @@ def extreme_case(seed):
     )
 
 
+@example(seed=2570)  # where rounding puts the interval just after the optimum
 @given(seed=seeds)
 def test_every_method_is_right_at_extreme_ratios(backend, seed):
     case = extreme_case(seed)

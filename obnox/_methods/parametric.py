@@ -99,15 +99,15 @@ class Sweeps:
         """After both sweeps the lines are the best throughout the interval, so the optimum is their latest root.
 
         That root and the interval's end bound it from above, and Lemma 6 on one edge from below. Where a
-        very fast disk arrives just at the optimum, rounding can put the end a hair before it, and the root
-        far off. The edge is then one that is uncovered just before the end. None if the bounds do not meet.
+        very fast disk arrives just at the optimum, rounding can put the interval a hair beside it. The
+        right edge is then one that is uncovered just before the upper bound. None if the bounds do not meet.
         """
         problem, interval, lines = self._problem, self._interval, no_lines(self._n)
         highest = self._bags.slot_above < 0
         lines[self._bags.members[highest]] = self._state.labels[highest]
         place, root = latest_root(lines, problem.places)
         found, upper = best_point(problem, place), min(root, interval.high)
-        if found.value < upper * (1 - _AGREED) and upper == interval.high < np.inf:
+        if found.value < upper * (1 - _AGREED) < np.inf:
             found = best_point(problem, latest_root(problem.disks.just_before(upper)[1], problem.places)[0])
         agreed = max(upper, interval.low) * (1 - _AGREED) <= found.value <= upper * (1 + _AGREED)
         return found if agreed else None

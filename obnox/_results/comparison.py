@@ -30,7 +30,7 @@ class Comparison:
     trials
         One `Trial` for each method on each backend.
     details
-        For each trial that ran, where its time went and what it counted; docs/api.md has the keys.
+        For each trial that ran, where its time went and what it counted; docs/questions.md has the keys.
     reading
         The seconds that it took, once, to make a `Network` of the graph.
     """
