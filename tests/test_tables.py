@@ -98,6 +98,16 @@ def test_a_large_table_is_read_in_bulk_to_the_last_bit(file, monkeypatch, row):
     assert obnox.read(file("a.txt", "\n".join(rows))).length.tolist() == wanted
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_text_ids_are_told_apart_and_keep_the_order_of_first_mention(file, seed):
+    random = np.random.default_rng(seed)
+    mentions = ["".join(random.choice(list("abä-"), random.integers(1, 9))) for _ in range(4000)]
+    rows = [f"{a},{b},{i + 1}" for i, (a, b) in enumerate(zip(mentions[::2], mentions[1::2], strict=True))]
+    network = obnox.read(file("a.csv", "\n".join(["source,target,length", *rows])))
+    assert list(network.vertices) == list(dict.fromkeys(mentions))
+    assert [end for edge in edges(network) for end in edge[:2]] == mentions
+
+
 def test_vertices_may_be_called_u_and_v(file):
     assert obnox.read(file("a.txt", "a b\nu v\nv a\n")).m == 3
 

@@ -9,10 +9,10 @@ import numpy as np
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
 from obnox._graph.source import Column
-from obnox._io.cells import find_cells, parse_decimals, parse_ids
+from obnox._io.cells import find_cells, first_equal, parse_decimals, parse_ids
 from obnox._io.dialect import cleaned
 from obnox._io.numerals import decimal_mark
-from obnox._io.request import numbered
+from obnox._io.request import numbered, retyped
 from obnox._io.sheet import Sheet
 
 LARGE = 500_000  # characters; below this, compiling would take longer than it saves
@@ -47,13 +47,18 @@ def read_edges(
     ends = np.empty((rows, 2), np.int64)
     if parse_ids(data, spans[0], ends[:, 0]) and parse_ids(data, spans[1], ends[:, 1]):
         return *numbered(ends.ravel()), lengths
-    starts, stops = spans[:2, :rows].transpose(2, 1, 0).reshape(2, -1).tolist()
-    text = sheet.body if sheet.body.isascii() else None
-    mentions = [text[a:b] if text else raw[a:b].decode() for a, b in zip(starts, stops, strict=True)]
-    ids, positions = numbered(mentions)
-    odd = isinstance(ids, list) and any(not name or cleaned(name) != name for name in ids)
-    return (
-        None
-        if odd or (sheet.names and isinstance(ids, list) and sheet.names[source] in ids)
-        else (ids, positions, lengths)
-    )
+    names, positions = _texts(raw, spans[:2, :rows].transpose(1, 0, 2).reshape(-1, 2))
+    if any(not name or cleaned(name) != name for name in names if not name.isalnum()):
+        return None
+    ids, positions = retyped(names, positions)
+    repeats_header = sheet.names and isinstance(ids, list) and sheet.names[source] in ids
+    return None if repeats_header else (ids, positions, lengths)
+
+
+def _texts(raw: bytes, spans: Ints) -> tuple[list[str], Ints]:
+    """The distinct cells in the order of their first mention, and the position among them of each."""
+    first = np.empty(len(spans), np.int64)
+    first_equal(np.frombuffer(raw, np.uint8), spans, np.full(2 * len(spans), -1, np.int64), first)
+    is_new = first == np.arange(len(spans))
+    names = [raw[a:b].decode() for a, b in zip(*spans[is_new].T.tolist(), strict=True)]
+    return names, (np.cumsum(is_new, dtype=np.int32) - 1)[first]

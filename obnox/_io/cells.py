@@ -6,6 +6,7 @@ from obnox._arrays import Floats, Ints
 from obnox._jit import helper, inline, kernel, signed, unsigned
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _PLUS, _MINUS, _ZERO, _E = b'\t\n "#%+-0e'
+_STIR = 0x1E3779B97F4A7C15  # any large odd number with irregular bits
 _POWERS = 10.0 ** np.arange(23)  # those that are exact
 
 
@@ -80,6 +81,32 @@ def parse_ids(data: Ints, spans: Ints, values: Ints) -> bool:
             value = 10 * value + digit
         values[row] = value
     return True
+
+
+@inline
+def _are_equal(data: Ints, spans: Ints, a: int, b: int) -> bool:
+    size = signed(spans[a, 1] - spans[a, 0])
+    if size != spans[b, 1] - spans[b, 0]:
+        return False
+    at = 0
+    while at < size and _byte(data, spans[a, 0] + at) == _byte(data, spans[b, 0] + at):
+        at += 1
+    return at == size
+
+
+@kernel
+def first_equal(data: Ints, spans: Ints, slots: Ints, first: Ints) -> None:
+    """For each cell, the first one with the same bytes. `slots`, all -1, is a hash table with room to spare."""
+    for cell in range(len(spans)):
+        key = unsigned(0)
+        for at in range(spans[cell, 0], spans[cell, 1]):
+            key = (key ^ unsigned(_byte(data, at))) * unsigned(_STIR)
+        slot = signed((key >> unsigned(24)) % unsigned(len(slots)))
+        while slots[slot] >= 0 and not _are_equal(data, spans, slots[slot], cell):
+            slot = (slot + 1) % len(slots)
+        if slots[slot] < 0:
+            slots[slot] = cell
+        first[cell] = slots[slot]
 
 
 @helper

@@ -82,7 +82,12 @@ def numbered(mentions: Sequence[str] | NDArray[Any]) -> tuple[Column, Ints]:
 
     position: dict[str, int] = {}
     positions = np.array([position.setdefault(text, len(position)) for text in mentions], np.int32)
-    typed = typed_ids(list(position))
+    return retyped(list(position), positions)
+
+
+def retyped(texts: list[str], positions: Ints) -> tuple[Column, Ints]:
+    """Distinct texts and positions among them, as `numbered` gives them."""
+    typed = typed_ids(texts)
     if typed and isinstance(typed[0], int):
         distinct, renumbered = numbered(np.array(typed))
         return distinct, renumbered[positions]
