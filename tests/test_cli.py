@@ -266,3 +266,24 @@ def test_it_works_where_nothing_can_be_cached_and_says_why_it_waits(file):
     assert json.loads(done.stdout)["value"] == 1.5
     assert done.stderr.startswith("obnox is compiling")
     assert done.stderr.count("\n") == 1  # and no progress, as this is no terminal
+
+
+@pytest.mark.parametrize(
+    ("command", "content"),
+    [
+        ("solve roads.csv --sites sites.csv --candidates {}", "edge\n0\n2\n"),
+        ("solve roads.csv --nodes xy.csv --sites sites.csv --within {} --plot a.html", "{area}"),
+        ("solve roads.csv --nodes xy.csv --sites sites.csv --avoid {} --plot a.html", "{area}"),
+        ("solve roads.csv --nodes xy.csv --sites sites.csv --setback {} 4 --plot a.html", "{area}"),
+    ],
+)
+def test_a_rule_is_read_once_so_it_may_come_through_a_pipe(run, file, command, content):
+    content = content.format(area=f'WKT\n"{shapely.box(6, -1, 7, 1).wkt}"\n')
+    file("xy.csv", "vertex,x,y\na,0,0\nb,4,0\nc,10,0\nd,12,0\n")
+    file("rule.csv", content)
+    reading, writing = os.pipe()
+    os.write(writing, content.encode())
+    os.close(writing)
+    piped = run(command.format(f"/dev/fd/{reading}"))[:2]
+    os.close(reading)
+    assert piped == (0, run(command.format("rule.csv"))[1])

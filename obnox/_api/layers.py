@@ -99,7 +99,11 @@ def credit_for(model: Model, sites: Sites, rules: Any) -> str | None:
 
     def is_extract(given: Any) -> bool:
         if isinstance(given, list | tuple):
-            return any(is_extract(item) for item in given if isinstance(item, Layer | list | tuple))
+            return any(
+                is_extract(item) for item in given if isinstance(item, Layer | SiteTable | list | tuple)
+            )
+        if isinstance(given, SiteTable):
+            return given.credit is not None
         source = getattr(given, "source", None)
         return isinstance(source, str | os.PathLike) and format_by_name(source) == "osm"
 

@@ -2,11 +2,13 @@
 
 import os
 from argparse import Namespace
+from functools import cache, partial
 from typing import Any
 
 import obnox
 from obnox._api.candidates import snappable
 from obnox._api.instance import Options
+from obnox._api.layers import as_table
 from obnox._api.network import model_of
 from obnox._api.sites import resolve
 from obnox._cli.layer_flags import LayerFlag
@@ -54,6 +56,9 @@ class Inputs:
 
     def __init__(self, flags: Namespace) -> None:
         self._flags = flags
+        self._edge_names = cache(
+            partial(_edge_names, encoding=flags.encoding)
+        )  # a pipe can be read only once
         along_streets = flags.distance != "straight" or flags.beyond or flags.near
         self.network = network_from(flags, quiet=not along_streets)
         self.model = model_of(self.network)
@@ -69,9 +74,9 @@ class Inputs:
             distance=flags.distance,
             unreachable=flags.unreachable,
             candidates=candidates,
-            within=[*map(self._layer, flags.within), *map(self._farther_than, flags.beyond)] or None,
-            avoid=[*map(self._layer, flags.avoid), *map(self._farther_than, flags.near)] or None,
-            setback=[(self._layer(flag), flag.amount) for flag in flags.setback] or None,
+            within=[*map(self._read, flags.within), *map(self._farther_than, flags.beyond)] or None,
+            avoid=[*map(self._read, flags.avoid), *map(self._farther_than, flags.near)] or None,
+            setback=[(self._read(flag, "set-back feature"), flag.amount) for flag in flags.setback] or None,
             snap_to=None if only_for_rules else self._snap_to,
             at=flags.at,
         )
@@ -89,6 +94,11 @@ class Inputs:
         if flag.flag == "--sites":
             details = {"layer": flags.sites_layer, "crs": flags.sites_crs, **details}
         return Layer(flag.word, encoding=flags.encoding, decimal=flags.decimal, **details)
+
+    def _read(self, flag: LayerFlag, noun: str = "area") -> SiteTable | Layer:
+        """A rule's layer, read now, so that a picture or the trials of `compare` need not read it again."""
+        layer = self._layer(flag)
+        return as_table(self.model, layer, noun) or layer
 
     def _farther_than(self, flag: LayerFlag) -> Region:
         """The streets that are at least some way from a layer along the network, or cut off from it."""
@@ -111,10 +121,6 @@ class Inputs:
         if places or not given:
             return list(map(self._layer, places)) or None
         return self._edges([flag.word for flag in given], "--candidates")
-
-    def _edge_names(self, path: str) -> list[tuple[str, list[str]]] | None:
-        is_table = not path.startswith(PREFIX) and format_of(path) == "table"
-        return read_edge_names(path, self._flags.encoding) if is_table else None
 
     def _edges(self, words: list[str], flag: str) -> Any:
         """Conditions on attributes, which must all hold; or lists and tables of edges, which add up."""
@@ -149,6 +155,11 @@ class Inputs:
         except ObnoxError as error:
             raise ObnoxError(f"{where}: {error}") from None
         return edge
+
+
+def _edge_names(path: str, encoding: str | None) -> list[tuple[str, list[str]]] | None:
+    is_table = not path.startswith(PREFIX) and format_of(path) == "table"
+    return read_edge_names(path, encoding) if is_table else None
 
 
 def _is_condition(word: str) -> bool:
