@@ -115,9 +115,9 @@ class Instance:
             options = {"distance": about.distance, **with_its_lengths(graph, about, options)}
         self.settings = _settings(options)
         self.distance = one_of(options.get("distance", "network"), "distance", DISTANCES)
-        directed = options.get("directed") or (
-            False if self.distance == "straight" else options.get("directed")
-        )
+        directed = options.get("directed")
+        if self.distance == "straight" and not directed:
+            directed = False  # one-way streets make no difference, so there is nothing to warn of
         self.model = as_model(graph, options.get("length"), directed)
         if isinstance(about, Center | Region):
             _check_lengths(self.model, about)

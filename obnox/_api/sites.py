@@ -145,7 +145,8 @@ class _Resolver:
         def some(kind: str) -> tuple[list[Any], Floats | None]:
             return [items[i] for i in groups[kind]], None if weights is None else weights[groups[kind]]
 
-        found = [self._at_vertices(model.ids.vertex_positions(some("vertex")[0]), some("vertex")[1])]
+        vertices, their_weights = some("vertex")
+        found = [self._at_vertices(model.ids.vertex_positions(vertices), their_weights)]
         for i in groups["layer"]:
             if weights is None or weights[i] < math.inf:
                 prefix = _prefix(items[i], i) if len(items) > 1 else None

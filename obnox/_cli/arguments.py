@@ -6,7 +6,7 @@ from typing import Any
 
 from obnox import __version__
 from obnox._api.instance import DISTANCES
-from obnox._cli.layer_flags import Detail, NamesLayer, Once
+from obnox._cli.layer_flags import LAYER_FLAGS, Detail, NamesLayer, Once
 from obnox._io.formats import FORMATS
 from obnox._io.osm.profiles import PROFILES
 from obnox._io.speeds import METRES_A_SECOND
@@ -17,7 +17,7 @@ _WEIGHTS = (
     "matter LESS: a school that needs twice the distance has weight 0.5."
 )
 _OUT = ".geojson, .gpkg, .parquet, .csv or .xlsx"
-_ANY_LAYER = ("--sites", "--candidates", "--within", "--avoid", "--setback", "--beyond", "--near")
+_ANY_LAYER = [f"--{name}" for name in LAYER_FLAGS]
 _DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, help
     ("--in-layer", "layer", "NAME", _ANY_LAYER, "which layer of a GeoPackage, or sheet of a workbook"),
     ("--where", "where", "NAME=VALUES", _ANY_LAYER, "only the rows with one of these values; != for all others"),

@@ -12,7 +12,8 @@ import obnox
 from obnox._api.instance import Options
 from obnox._api.network import model_of
 from obnox._cli import inspection, terminal, wording
-from obnox._cli.inputs import LAYER_FLAGS, Inputs, network_from
+from obnox._cli.inputs import Inputs, network_from
+from obnox._cli.layer_flags import LAYER_FLAGS
 from obnox._cli.notes import notes_on
 from obnox._errors import ObnoxError, counted, figure, require
 from obnox._network.flaws import flaws_of

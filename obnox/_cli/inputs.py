@@ -27,7 +27,6 @@ from obnox._network.ids import integer_id
 from obnox._network.matching import Listed
 from obnox._results.region import Extent, Region
 
-LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near")
 _READING = (
     "length",
     "format",

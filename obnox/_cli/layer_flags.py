@@ -4,6 +4,8 @@ import argparse
 from dataclasses import dataclass, field
 from typing import Any
 
+LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near")
+
 
 @dataclass
 class LayerFlag:

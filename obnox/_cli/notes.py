@@ -7,7 +7,6 @@ import numpy as np
 from obnox._cli.inputs import Inputs
 from obnox._costs.straight.flat import FlatSites
 from obnox._errors import ObnoxError, counted, roughly
-from obnox._geo.ground import step_sizes
 from obnox._network.units import METRES
 from obnox._results.points import Center
 
@@ -47,11 +46,11 @@ def _by_the_straight_line(inputs: Inputs, center: Center) -> Iterator[str]:
         flat = FlatSites(model, sites)
     except ObnoxError:  # some coordinates, or a library, are missing
         return
-    xy, steps = flat.plane.courses.lines.xy, flat.plane.courses.lines.steps
+    lines = flat.plane.courses.lines
     here = flat.plane.project(model.shapes.unbroken(np.array([center.coordinates])))[0]
     site, cost = flat.cheapest(here)
     distance = cost / sites.weights[site]
-    on_map = step_sizes(xy[steps], xy[steps + 1], False).sum() / (model.graph.total_length or 1)
+    on_map = lines.step_sizes.sum() / (model.graph.total_length or 1)
     if is_along and cost < _MUCH_NEARER * center.value * METRES.get(model.unit or "", on_map):
         yield (
             f"In a straight line this point is only {roughly(distance, flat.plane.unit or 'map units')} from "
@@ -59,7 +58,7 @@ def _by_the_straight_line(inputs: Inputs, center: Center) -> Iterator[str]:
             "--distance straight."
         )
     if model.source.facts.extract:
-        known = (np.r_[xy, flat.sides.start] - here) @ (1, 1j)
+        known = (np.r_[lines.xy, flat.sides.start] - here) @ (1, 1j)
         rim = min((known * direction).real.max() for direction in np.exp(2j * np.pi * np.arange(16) / 16))
         if rim < _MUCH_NEARER * distance:
             yield (

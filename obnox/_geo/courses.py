@@ -125,7 +125,7 @@ class Courses:
         """The same with more points, so that no step is longer than `longest` in the coordinates' unit."""
         xy, steps = self.lines.xy, self.lines.steps
         parts = np.ones(len(xy), np.int64)
-        parts[steps] = np.maximum(np.ceil(np.hypot(*(xy[steps + 1] - xy[steps]).T) / longest), 1)
+        parts[steps] = np.maximum(np.ceil(self.lines.step_sizes / longest), 1)
         within, point = ranges(np.zeros_like(parts), parts)
         share, ahead = within / parts[point], point + (within > 0)
         lines = Polylines(

@@ -91,7 +91,7 @@ def _contacts(
 ) -> _Contacts:
     """For each point, the nearest step of each line near it that it is not a point of. Ends look as far as `reach`."""
     xy, steps, owner = flat.xy, flat.steps, flat.owner
-    scale, size = projection.scale(xy[steps]), np.hypot(*(xy[steps + 1] - xy[steps]).T)
+    scale, size = projection.scale(xy[steps]), flat.step_sizes
     # "Straight" in degrees and on the ground part by this much, and the author may have meant either.
     sag = projection.bending * (size / scale) ** 2 / (6 * RADIUS) * (tolerance > 0)
     least = tolerance or reach
@@ -143,11 +143,8 @@ def _joined(
     if len(joins.point) == 0:
         return lines, place, np.arange(count)
     point, step, share, _, _ = joins
-    corner = step + (share > 0.5)
-    for tip in (
-        lines.first[lines.owner[step]],
-        lines.first[lines.owner[step] + 1] - 1,
-    ):  # an end is preferred
+    corner, owner = step + (share > 0.5), lines.owner
+    for tip in (lines.first[owner[step]], lines.first[owner[step] + 1] - 1):  # an end is preferred
         is_near = (np.hypot(*(flat.xy[tip] - flat.xy[point]).T) <= tolerance) & (tip != point)
         corner = np.where(is_near, tip, corner)
     inner = np.flatnonzero(np.hypot(*(flat.xy[corner] - flat.xy[point]).T) > tolerance)
@@ -164,7 +161,7 @@ def _joined(
     xy = xy[least_of_each(moved, moves)]  # the line that was met stays where it is
 
     old = np.insert(place, step[inner] + 1, target[inner])
-    owner, final = np.insert(lines.owner, step[inner] + 1, lines.owner[step[inner]]), moved[old]
+    owner, final = np.insert(owner, step[inner] + 1, owner[step[inner]]), moved[old]
     doubled = np.r_[False, (np.diff(final) == 0) & (np.diff(old) != 0) & (np.diff(owner) == 0)]
     doubled &= (np.bincount(owner, ~doubled) > 1)[owner]  # a line keeps two points
     return Polylines.counted(xy[final[~doubled]], np.bincount(owner[~doubled])), final[~doubled], moved

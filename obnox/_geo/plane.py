@@ -89,8 +89,7 @@ class Plane(Projection):
     def courses(self) -> Courses:
         courses = self._own
         if self._projection and self._crs:
-            xy, steps = courses.lines.xy, courses.lines.steps
-            total = np.hypot(*(xy[steps + 1] - xy[steps]).T).sum()
+            total = courses.lines.step_sizes.sum()
             courses = courses.refined(max(longest_step(self._crs), total / _MOST_ADDED))
         return Courses(Polylines(self.project(courses.lines.xy), courses.lines.first), courses.offset)
 

@@ -60,6 +60,12 @@ class Polylines(NamedTuple):
         return np.flatnonzero(goes_on[1:])
 
     @property
+    def step_sizes(self) -> Floats:
+        """Of each of `steps`, in the coordinates' unit."""
+        steps = self.steps
+        return np.hypot(*(self.xy[steps + 1] - self.xy[steps]).T)
+
+    @property
     def tips(self) -> Floats:
         """Shape (lines, 2, 2): the first and the last point of each."""
         return self.xy[np.column_stack([self.first[:-1], self.first[1:] - 1])]

@@ -66,9 +66,7 @@ def chunks_of(path: StrPath) -> Iterator[bytes]:
         except ObnoxError:
             raise
         except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError) as error:
-            raise ObnoxError(
-                f"{os.fspath(path)} is damaged or cut short ({error}). Get a new copy."
-            ) from None
+            raise _damaged(path, error) from None
 
 
 def read_bytes(path: StrPath) -> bytes:
@@ -94,6 +92,8 @@ def check_archive(file: IO[bytes], path: StrPath) -> None:
                     path, file.seek(0, os.SEEK_END), sum(entry.file_size for entry in archive.infolist())
                 )
         except zipfile.BadZipFile as error:
-            raise ObnoxError(
-                f"{os.fspath(path)} is damaged or cut short ({error}). Get a new copy."
-            ) from None
+            raise _damaged(path, error) from None
+
+
+def _damaged(path: StrPath, error: Exception) -> ObnoxError:
+    return ObnoxError(f"{os.fspath(path)} is damaged or cut short ({error}). Get a new copy.")

@@ -66,7 +66,7 @@ def _near_misses(shapes: Shapes) -> Floats:
     graph, plane = shapes.graph, shapes.plane()
     courses = plane.courses
     xy, steps = courses.lines.xy, courses.lines.steps
-    size = np.bincount(courses.edge[steps], np.hypot(*(xy[steps + 1] - xy[steps]).T))
+    size = np.bincount(courses.edge[steps], courses.lines.step_sizes)
     reach = NEAR_MISS if plane.unit else _NEAR_MISS_EDGES * float(np.median(size))
     ends = np.column_stack([graph.u, graph.v])
     edge, side = np.nonzero(np.bincount(ends.ravel())[ends] == 1)

@@ -37,11 +37,12 @@ class Layout:
         self.subdivision = Subdivision(whole, np.r_[cuts.edge, cuts.edge], np.r_[cuts.start, cuts.end])
         graph, vertices, weights = self.subdivision.graph, sites.vertices, sites.vertex_weights
 
-        parts, piece, of = self.subdivision.pieces(held.stretches)
-        ends = self.subdivision.places(parts)
-        self._entries, self._entry_sites = np.r_[ends.u, ends.v], np.tile(held.site[of], 2)
-        self._held_pieces = np.unique(piece[parts.start < parts.end])
-        if len(self._entries):
+        self._entries = self._entry_sites = self._held_pieces = held.site[:0]
+        if len(held.site):
+            parts, piece, of = self.subdivision.pieces(held.stretches)
+            ends = self.subdivision.places(parts)
+            self._entries, self._entry_sites = np.r_[ends.u, ends.v], np.tile(held.site[of], 2)
+            self._held_pieces = np.unique(piece[parts.start < parts.end])
             vertices, weights = lightest(
                 np.r_[vertices, self._entries], np.r_[weights, sites.weights[self._entry_sites]]
             )
