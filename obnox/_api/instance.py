@@ -12,7 +12,7 @@ from obnox._api.layers import credit_for
 from obnox._api.network import Network, model_of
 from obnox._api.points import has_its_lengths
 from obnox._api.reading import read
-from obnox._api.rules import narrowed
+from obnox._api.rules import Zones, narrowed
 from obnox._api.sites import resolve
 from obnox._costs.along.cost import Along
 from obnox._costs.cost import Cost, Optimum, Settings, Spot
@@ -132,6 +132,7 @@ class Instance:
             [options.get(name) for name in ("candidates", "within", "avoid", "setback")],
         )
         self._plots: Plots | None = None
+        self.zones = Zones({}, [])
         self.stretches = self._eligible(options)
         self.cost.check(has_plots=self._plots is not None)
 
@@ -144,7 +145,7 @@ class Instance:
         stretches = Stretches.whole(graph)
         if candidates is not None:
             stretches, self._plots = allowed(self.model, candidates, options.get("snap_to"), at)
-        stretches = narrowed(self.model, stretches, *rules)
+        stretches = narrowed(self.model, stretches, self.zones, *rules)
         stretches = stretches.vertices(graph) if at == "vertices" else stretches
         if len(stretches.edge) == 0:
             what = "vertex" if at == "vertices" else "edge"

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from obnox._api.layers import as_table, drawn_of, table_of_shapes
 from obnox._api.sites import resolve
 from obnox._costs.cost import Settings
+from obnox._costs.sites import Sites
 from obnox._costs.straight.cost import Straight
 from obnox._errors import ObnoxError, figure, require, show, warn
 from obnox._geo.figures import POLYGON, Geometries, is_geometry, parts_of
@@ -23,8 +24,18 @@ from obnox._network.transfer import transferred
 from obnox._results.region import Region, extent_of
 
 
-def narrowed(model: Model, stretches: Stretches, within: Any, avoid: Any, setback: Any) -> Stretches:
-    """What the rules leave of some stretches. The first that leaves nothing is an error."""
+class Zones(NamedTuple):
+    """The shapes of the rules as they were read, in the network's coordinates, for a picture."""
+
+    areas: dict[str, Geometries]
+    """The polygons of "within" and of "avoid"."""
+    setbacks: list[tuple[Sites, float]]
+
+
+def narrowed(
+    model: Model, stretches: Stretches, zones: Zones, within: Any, avoid: Any, setback: Any
+) -> Stretches:
+    """What the rules leave of some stretches. The first that leaves nothing is an error. Fills in `zones`."""
 
     def checked(left: Stretches, rule: str, advice: str) -> Stretches:
         if len(left.edge) == 0:
@@ -34,12 +45,13 @@ def narrowed(model: Model, stretches: Stretches, within: Any, avoid: Any, setbac
         return left
 
     for argument, given in (("within", within), ("avoid", avoid)):
-        for allowed in _areas(model, given, argument) if given is not None else ():
+        for allowed in _areas(model, given, argument, zones) if given is not None else ():
             advice = "Widen them, and check the coordinate system of each layer."
             stretches = checked(stretches.shared_with(allowed, model.graph), f"{argument}=", advice)
     for layer, metres in _setbacks(setback):
         needed(model.shapes, "setback=")
         cost = Straight(model, resolve(model, layer, noun="set-back feature"), Settings())
+        zones.setbacks.append((cost.sites, metres))
         if cost.unit is None:
             warn(
                 f"The network has no coordinate system, so the set-back of {figure(metres)} is taken in its own "
@@ -50,7 +62,7 @@ def narrowed(model: Model, stretches: Stretches, within: Any, avoid: Any, setbac
     return stretches
 
 
-def _areas(model: Model, given: Any, argument: str) -> Iterator[Stretches]:
+def _areas(model: Model, given: Any, argument: str, zones: Zones) -> Iterator[Stretches]:
     """What each Region allows, and then what all polygons together do."""
     alone = (
         isinstance(given, Region | Layer) or is_table(given) or is_mapping(given) or not is_collection(given)
@@ -72,7 +84,8 @@ def _areas(model: Model, given: Any, argument: str) -> Iterator[Stretches]:
         table = table_of_shapes(shapes, noun="area")
         polygons.append(_polygons(drawn_of(model, table, "area"), table.where, argument))
     if polygons:
-        yield allowed_by(needed(model.shapes, f"{argument}="), np.concatenate(polygons), inside)
+        zones.areas[argument] = np.concatenate(polygons)
+        yield allowed_by(needed(model.shapes, f"{argument}="), zones.areas[argument], inside)
 
 
 def _polygons(drawn: Geometries, where: Any, argument: str) -> Geometries:
