@@ -5,7 +5,12 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
+from obnox import _jit
+
 os.environ.setdefault("MPLBACKEND", "Agg")
+
+# Most tests are small, but should try the code that large networks get. OBNOX_PLAIN=1 tries the other way.
+_jit._seconds_left = float("inf") if os.environ.get("OBNOX_PLAIN") else 0.0
 
 # The same examples on every run. OBNOX_EXAMPLES=2000 searches longer.
 settings.register_profile(

@@ -128,7 +128,7 @@ def flawed_map(seed):
         clean.add_weighted_edges_from((((i, j), (i + 1, j), x[i + 1] - x[i]) for i in range(3)), "length")
         careless((x[0], y[j]), (x[3], y[j]))
         if random.random() < 0.5:  # a second name for a part of it
-            careless(*((at, y[j]) for at in np.sort(random.uniform(x[0], x[3], 3))))
+            careless(*((at, y[j]) for at in random.uniform(x[:-1] + 5, x[1:] - 5)))
     for i, j in [(i, j) for i in range(4) for j in range(3) if i == 0 or random.random() < 0.7]:
         corners = (x[i], y[j]), (x[i] + random.uniform(-20, 20), (y[j] + y[j + 1]) / 2), (x[i], y[j + 1])
         course = line(*np.add(corners, (EAST, NORTH)))

@@ -259,7 +259,8 @@ def test_a_terminal_shows_progress_and_ctrl_c_stops_a_kernel(file):
 
 def test_it_works_where_nothing_can_be_cached_and_says_why_it_waits(file):
     code = (
-        "import numba.core.caching as c; c.CacheImpl._locator_classes = []; import obnox._cli as m; m.main()"
+        "import numba.core.caching as c; c.CacheImpl._locator_classes = []; import obnox._cli, obnox._jit; "
+        "obnox._jit.compile_from_now_on(); obnox._cli.main()"
     )
     command = [sys.executable, "-c", code, "solve", file("a.txt", "1 2 3\n"), "--json"]
     done = subprocess.run(command, capture_output=True, text=True)

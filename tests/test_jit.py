@@ -1,17 +1,27 @@
-"""Compiled code follows its source, and leaves other people's alone."""
+"""Kernels do the same as plain Python and compiled. Compiled code follows its source, and leaves others' alone."""
 
+import math
 import shutil
 import subprocess
 import sys
 from pathlib import Path
 
 import numba
+import pytest
+from hypothesis import given, settings
 
 import obnox
+from obnox import _jit
+from tests.cases import METHODS, cases, seeds
+from tests.maps import flawed_map, random_map
+
+TOWN = Path(__file__).parent.parent / "examples" / "town"
 
 SEARCH = """
 import numpy as np
 from obnox._graph.graph import Graph
+from obnox._jit import compile_from_now_on
+compile_from_now_on()
 from obnox._search.dijkstra import distances
 print(distances(Graph(2, np.array([0]), np.array([1]), np.array([10.0])).adjacency, [0], [0.0])[1])
 """
@@ -45,3 +55,58 @@ def test_other_numba_code_compiles_and_is_not_listened_to():
             self.x = x
 
     assert Box(3).x == 3
+
+
+def both_ways(question):
+    """Its answers from plain Python and from compiled code."""
+    answers = []
+    for seconds in (math.inf, 0.0):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(_jit, "_seconds_left", seconds)
+            patch.setattr(_jit, "_SMALL", math.inf)
+            answers.append(question())
+    return answers
+
+
+@pytest.mark.parametrize("method", METHODS)
+@settings(max_examples=15)
+@given(case=cases(points=True))
+def test_plain_python_gives_the_very_same_answers(method, case):
+    def ask():
+        centers = obnox.all_centers(case.network, case.sites, method=method, unreachable="ignore")
+        region = obnox.region(case.network, case.sites, at_least=centers[0].value / 2, unreachable="ignore")
+        return repr(centers), [center.stats for center in centers], list(region), region.costs.tolist()
+
+    plain, compiled = both_ways(ask)
+    assert plain == compiled
+
+
+@settings(max_examples=6)
+@given(seed=seeds)
+def test_plain_python_reads_and_measures_maps_the_same(seed):
+    (graph, shapes, _), (_, streets, sites) = random_map(seed), flawed_map(seed)
+
+    def ask():
+        far = obnox.region(graph, shapes, at_least=20, distance="straight")
+        straight = obnox.center(graph, shapes, distance="straight")
+        return straight, list(far), far.costs.tolist(), obnox.center(streets, sites)
+
+    plain, compiled = both_ways(ask)
+    assert plain == compiled
+
+
+@pytest.mark.parametrize(
+    ("work", "loads"),
+    [
+        ("", False),
+        ("main(['--help'])", False),
+        (f"main(['solve', {str(TOWN / 'streets.csv')!r}, '--sites', {str(TOWN / 'sites.csv')!r}])", False),
+        ("obnox.Network.from_arrays(range(50_000), range(1, 50_001), [1] * 50_000)", True),
+        ("while obnox._jit._seconds_left: obnox.center(obnox.Network.from_arrays([0], [1], [9]))", True),
+    ],
+    ids=["import", "help", "small", "large", "often"],
+)
+def test_numba_is_loaded_only_for_much_work(work, loads):
+    code = "import atexit, sys, obnox; from obnox._cli import main; "
+    code += f"atexit.register(lambda: print('numba' in sys.modules))\n{work}"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).split()[-1] == str(loads)

@@ -12,6 +12,7 @@ from obnox._api.instance import Instance, Options, as_model
 from obnox._api.network import network_of
 from obnox._errors import ObnoxError, figure
 from obnox._graph.graph import Graph
+from obnox._jit import compile_from_now_on
 from obnox._methods import METHODS
 from obnox._methods.kept import forget
 from obnox._network.columns import amount, one_of, whole_number
@@ -61,6 +62,7 @@ def compare(
     structures = {name: options.pop(name, None) for name in set(own.values())}
 
     limit = math.inf if time_limit is None else amount(time_limit, "time_limit")
+    compile_from_now_on()
 
     length, directed = options.pop("length", None), options.get("directed")
     model, reading, _ = time_of(lambda: as_model(graph, length, directed), math.inf)

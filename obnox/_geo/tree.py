@@ -27,6 +27,11 @@ class Tree(NamedTuple):
     stack: Ints
     """Room for one search at a time."""
 
+    @property
+    def effort(self) -> int:
+        """For `obnox._jit`: a point costs a search here, where other kernels take a few steps."""
+        return 10
+
 
 class Probe(NamedTuple):
     """The point ``(x + dx, y + dy)``. Sites are taken from ``(x, y)`` first, which loses no digits."""
