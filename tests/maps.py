@@ -5,6 +5,8 @@ import networkx as nx
 import numpy as np
 import shapely
 
+import obnox
+
 UTM, EAST, NORTH = "EPSG:32635", 500_000, 6_700_000
 
 
@@ -29,6 +31,24 @@ def town(crs=UTM):
         line((150, 0), (150, 50), (60, 50)),
     )
     return layer(*streets, crs=crs, name=["Main", "Lane", "Bridge"], minutes=[8, 1, 2])
+
+
+MARKUP = "</script><img src=x onerror=alert(1)> $\\frac{$"
+SCHOOL = layer(shapely.Point(0, 0), name=[MARKUP])
+RULES = {  # beside the town's streets: a house, and a park with a pond
+    "setback": [(points((30, 200)), 40)],
+    "avoid": layer(shapely.box(115, 115, 175, 175) - shapely.box(135, 135, 155, 155)),
+    "within": layer(shapely.box(-50, -20, 200, 320)),
+}
+
+
+def grid(side):
+    """Blocks of 100 m, from the corner of the other maps."""
+    ids = np.arange(side * side).reshape(side, side)
+    u, v = np.r_[ids[:, :-1].ravel(), ids[:-1].ravel()], np.r_[ids[:, 1:].ravel(), ids[1:].ravel()]
+    xy = np.column_stack([ids.ravel() % side, ids.ravel() // side]) * 100.0 + (EAST, NORTH)
+    lines = shapely.linestrings(np.stack([xy[u], xy[v]], axis=1))
+    return obnox.Network.from_graph(gpd.GeoDataFrame(geometry=lines, crs=UTM))
 
 
 def random_map(seed):

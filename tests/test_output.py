@@ -1,27 +1,16 @@
-"""Files, pictures and the interactive map."""
+"""Results as files and as text."""
 
 import csv
-import json
 import os
-import re
-import shutil
-import subprocess
 
 import geopandas as gpd
-import matplotlib.pyplot as plt
 import networkx as nx
 import numpy as np
 import pytest
 import shapely
-from hypothesis import given
 
 import obnox
-from obnox._output.scene import scene_of
-from tests.cases import cases
-from tests.maps import EAST, NORTH, UTM, layer, town
-
-MARKUP = "</script><img src=x onerror=alert(1)> $\\frac{$"
-SCHOOL = layer(shapely.Point(0, 0), name=[MARKUP])
+from tests.maps import EAST, MARKUP, NORTH, SCHOOL, UTM, town
 
 
 @pytest.mark.parametrize(("name", "crs"), [("a.geojson", "EPSG:4326"), ("a.gpkg", UTM)])
@@ -90,81 +79,3 @@ def test_a_result_prints_readably_and_safely():
     assert "&lt;img" in found._repr_html_()
     assert "<img" not in found._repr_html_()
     assert "55.9% of the network" in obnox.region(town(), SCHOOL, at_least=180)._repr_html_()
-
-
-@given(cases(points=True))
-def test_a_scene_has_the_right_costs_and_paths(case):
-    scene = scene_of(case.network, None, case.sites, {"unreachable": "ignore"})
-    assert np.isfinite(scene.steps).all()
-    assert scene.binding.any()
-    assert scene.paths
-    for edge in set(scene.edge.tolist()):
-        shown = scene.cost[scene.edge == edge]
-        if edge in case.reached():
-            assert shown.max() <= case.optimum(edges=[edge]) * (1 + 1e-9)
-            assert shown.min() >= min(case.cost(edge, 0), case.cost(edge, case.length(edge))) * (
-                1 - 1e-9
-            ) or any(getattr(site, "edge", None) == edge for site in case.sites)
-        else:
-            assert np.isinf(shown).all()
-
-
-def test_plot_draws_on_the_callers_axes():
-    _, ax = plt.subplots()
-    assert obnox.plot(town(), obnox.center(town(), SCHOOL), SCHOOL, ax=ax) is ax
-    ax.figure.canvas.draw()
-    drawn = {artist.get_label(): artist for artist in ax.collections}
-    assert drawn["center"].get_offsets().tolist() == [[EAST + 100, NORTH + 300]]
-    assert shapely.MultiLineString(drawn["path to a binding site"].get_segments()).length == 400
-    assert [text.get_text() for text in ax.get_legend().texts] == [
-        "path to a binding site",
-        "binding site",
-        "center",
-    ]
-    assert ax.texts[0].get_text() == MARKUP[:40]
-    with pytest.raises(obnox.ObnoxError, match="Pass the same `sites`"):
-        obnox.plot(town(), obnox.center(town(), SCHOOL))
-    plt.close("all")
-
-
-@pytest.mark.parametrize("graph", [nx.grid_2d_graph(25, 25), nx.MultiGraph([(0, 0), (0, 1), (1, 0), (2, 3)])])
-def test_a_network_without_coordinates_is_laid_out(graph):
-    ax = obnox.plot(graph, obnox.region(graph, at_least=0.3))
-    sites = ax.collections[-1].get_offsets()
-    assert len(np.unique(sites.round(3), axis=0)) == len(graph)
-    plt.close("all")
-
-
-DRIVER = """<script>
-const [x, y] = onScreen(scene.sites[0].at), before = view.scale;
-canvas.dispatchEvent(new PointerEvent("pointermove", {clientX: x, clientY: y}));
-const [cx, cy] = onScreen(scene.centers[0].at), star = [...pen.getImageData(cx, cy, 1, 1).data];
-canvas.dispatchEvent(new WheelEvent("wheel", {deltaY: -1, clientX: x, clientY: y}));
-const seen = {tip: tip.textContent, zoom: view.scale / before, images: document.images.length, star};
-document.body.textContent = "SEEN" + encodeURIComponent(JSON.stringify(seen)) + "SEEN";
-</script>"""
-
-
-def test_the_interactive_map_works_in_a_browser(tmp_path):
-    from urllib.parse import unquote
-
-    browser = shutil.which("chromium") or shutil.which("chromium-browser") or pytest.skip("no Chromium")
-    page = obnox.interactive_map(town(), None, SCHOOL)
-    assert not re.search(r"https?://", page)
-    (tmp_path / "map.html").write_text(page + DRIVER, encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync --dump-dom" + " --no-sandbox" * (os.geteuid() == 0)
-    command = [
-        browser,
-        *flags.split(),
-        f"--user-data-dir={tmp_path}/profile",
-        (tmp_path / "map.html").as_uri(),
-    ]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120).stdout
-    seen = json.loads(unquote(dom.split("SEEN")[1]))
-    assert seen == {
-        "tip": f"{MARKUP}\nweight 1",
-        "zoom": pytest.approx(1.25),
-        "images": 0,
-        "star": [214, 39, 40, 255],
-    }

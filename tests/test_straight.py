@@ -246,10 +246,11 @@ def test_coordinates_are_needed_and_their_unit_is_not_guessed():
 def test_a_picture_shows_outlines_and_the_straight_way():
     house = layer(shapely.box(-30, -30, -10, 400))
     scene = scene_of(town(4326), obnox.center(town(4326), house, **STRAIGHT), house, {})
-    (way,) = gpd.GeoSeries([line(*scene.paths[0])], crs=4326).to_crs(house.crs)
-    assert (way.length, scene.outline_site.tolist()) == (pytest.approx(160), [0])
-    middles = gpd.GeoSeries(shapely.points(scene.steps.mean(axis=1)), crs=4326).to_crs(house.crs)
-    assert scene.cost == pytest.approx(middles.distance(house.geometry[0]), rel=5e-4)
+    (way,) = gpd.GeoSeries([line(*scene.paths.xy)], crs=4326).to_crs(house.crs)
+    assert (way.length, scene.sites.outlines.owner.tolist()) == (pytest.approx(160), [0])
+    middles = gpd.GeoSeries(scene.streets.lines.as_shapely(), crs=4326).to_crs(house.crs)
+    middles = middles.interpolate(0.5, normalized=True)
+    assert scene.streets.cost == pytest.approx(middles.distance(house.geometry[0]), rel=5e-4)
 
 
 def test_a_region_pickles_with_its_costs():

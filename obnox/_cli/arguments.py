@@ -31,6 +31,7 @@ _DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, he
 # These were unambiguous when they were released, and other flags have since begun the same way.
 _ABBREVIATIONS = {
     "--b": "--backend", "--d": "--decimal", "--n": "--nodes", "--p": "--plot", "--se": "--seed", "--w": "--within",
+    "--t": "--tolerance",
 }  # fmt: skip
 
 
@@ -64,6 +65,10 @@ def parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--plot", metavar="FILE", help="draw it: .png, .pdf, .svg, or .html for an interactive map"
         )
+        command.add_argument(
+            "--tiles", metavar="URL", help="a background for the .html map, like https://host/{z}/{x}/{y}.png"
+        )
+        command.add_argument("--tiles-credit", metavar="TEXT", help="whom the map names for those tiles")
 
     compare = _question(commands, "compare", "Time methods on backends, and check that they agree.")
     compare.add_argument(

@@ -21,6 +21,7 @@ from obnox._output import files, picture, webmap
 from obnox._output.files import as_json
 from obnox._output.scene import scene_of
 from obnox._output.staging import kind_of, staged
+from obnox._output.tiles import check_place, tiles_of
 from obnox._results.comparison import Comparison, rows_of
 from obnox._results.points import Center
 from obnox.backends._protocol import SERVICES
@@ -125,8 +126,15 @@ def _listed(flags: Namespace, inputs: Inputs, centers: list[Center], heading: st
 def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs, Answer]:
     """Read, answer and save."""
     is_page = _check_outputs(flags)
+    tiles = tiles_of(flags.tiles, flags.tiles_credit)
+    if tiles and not (flags.plot and is_page):
+        raise ObnoxError(
+            "--tiles is the background of a web page. Add --plot with a name that ends in .html."
+        )
     with terminal.interruptible():
         inputs = Inputs(flags)
+        if tiles:
+            check_place(inputs.model)
         result = question(inputs)
         for note in notes_on(inputs, next(iter(files.centers_in(result)), None)):
             terminal.say(f"obnox: note: {note}")
@@ -134,7 +142,7 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
 
     def draw(draft: Path) -> None:
         if is_page:
-            draft.write_text(webmap.page_of(scene), encoding="utf-8")
+            draft.write_text(webmap.page_of(scene, tiles), encoding="utf-8")
         else:
             picture.save_picture(scene, draft)
 

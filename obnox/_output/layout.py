@@ -64,10 +64,13 @@ def _component(graph: Graph) -> Floats:
 def _curves(graph: Graph, xy: Floats) -> list[Floats | None] | None:
     if graph.simple.m == graph.m:
         return None
-    curves: list[Floats | None] = []
+    curves: list[Floats | None] = [None] * graph.m
+    pair = np.minimum(graph.u, graph.v).astype(np.int64) * graph.n + np.maximum(graph.u, graph.v)
+    _, of_edge, count = np.unique(pair, return_inverse=True, return_counts=True)
+    shared = np.flatnonzero((count[of_edge] > 1) | (graph.u == graph.v))
     seen: dict[frozenset[int], int] = {}
     share = np.linspace(0, 1, 17)
-    for u, v in zip(graph.u.tolist(), graph.v.tolist(), strict=True):
+    for edge, u, v in np.column_stack([shared, graph.u[shared], graph.v[shared]]).tolist():
         twin = seen[frozenset((u, v))] = seen.get(frozenset((u, v)), -1) + 1
         a, b = complex(*xy[u]), complex(*xy[v])
         if u == v:
@@ -75,5 +78,5 @@ def _curves(graph: Graph, xy: Floats) -> list[Floats | None] | None:
         else:
             bulge = 0.15j * ((twin + 1) // 2) * (-1) ** (twin + (u > v)) * np.sin(np.pi * share)
             curve = a + (b - a) * (share + bulge)
-        curves.append(np.column_stack([curve.real, curve.imag]) if twin or u == v else None)
+        curves[edge] = np.column_stack([curve.real, curve.imag]) if twin or u == v else None
     return curves

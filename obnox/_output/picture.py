@@ -1,4 +1,4 @@
-"""A result drawn with matplotlib."""
+"""A result drawn with matplotlib: the map, a close view, and the key to both."""
 
 from pathlib import Path
 from typing import Any, Unpack
@@ -9,41 +9,44 @@ from obnox._api.instance import Options
 from obnox._errors import require
 from obnox._output.files import Result
 from obnox._output.scene import Scene, scene_of
+from obnox._output.style import COLOURED, CROWD, INK, RAMP, Layer, layers_of, one_line, samples_of
+from obnox._output.views import View
 from obnox._results.comparison import Comparison, chart_size
 
 SUFFIXES = (".png", ".pdf", ".svg", ".jpg")
-_MOST_LABELS = 10
-_ACCENT, _PATH, _GREY, _REGION = "#d62728", "#ffb3b0", "#c8c8c8", "#ffc27a"
-_OUTLINE = "#8c7b6b"
+_DPI = 130
+_MAP, _CLOSE = 7.5, 4.8  # inches: the longer side of the map, and the side of the close view
+_AROUND = (1.3, 1.2)  # inches of width for the colour scale, and of height for the title and the legend
+_INSET = 0.36  # of the shorter side of the caller's Axes
 
 
 def plot(
     graph: Any, result: Result | None = None, sites: Any = None, *, ax: Any = None, **options: Unpack[Options]
 ) -> Any:
-    """Draw the network coloured by cost, the sites, and a result. Returns the matplotlib Axes.
+    """Draw the network coloured by cost, the sites, the rules and a result. Returns the map's matplotlib Axes.
 
     `result` is a Center or a list of them, drawn with the paths to the sites that bind, or a Region.
     None finds the center first. Pass the sites and other arguments that `center` was given. A network
-    without coordinates is laid out.
+    without coordinates is laid out. A close view of the answer stands beside the map or, if `ax` is
+    given, in a corner of it.
     """
     scene = scene_of(graph, result, sites, options)
     if ax is None:
-        ax = (
-            require("matplotlib.pyplot", "plot", "Plotting")
-            .figure(figsize=_size(scene), layout="constrained")
-            .gca()
-        )
-    _draw(scene, ax)
+        return _fill(require("matplotlib.pyplot", "plot", "Plotting").figure(**_sheet(scene)), scene)
+    layers = layers_of(scene)
+    draw_map(scene, layers, ax)
+    if scene.close is not None:
+        draw_close_view(scene, layers, scene.close, ax, ax.inset_axes(_free_corner(scene)))
+    add_colour_scale(scene, [ax])
+    ax.legend(**legend_of(layers), loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3)
     return ax
 
 
 def save_picture(scene: Scene, path: Path) -> None:
     """Write the picture without needing a display."""
-    figure = require("matplotlib.figure", "plot", "Plotting").Figure(
-        figsize=_size(scene), layout="constrained"
-    )
-    _draw(scene, figure.gca())
-    figure.savefig(path, dpi=130, bbox_inches="tight")
+    figure = require("matplotlib.figure", "plot", "Plotting").Figure(**_sheet(scene))
+    _fill(figure, scene)
+    figure.savefig(path, dpi=_DPI)
 
 
 def save_chart(comparison: Comparison, path: Path) -> None:
@@ -51,93 +54,109 @@ def save_chart(comparison: Comparison, path: Path) -> None:
         figsize=chart_size(comparison), layout="constrained"
     )
     comparison.plot(figure.gca())
-    figure.savefig(path, dpi=130)
+    figure.savefig(path, dpi=_DPI)
 
 
-def _size(scene: Scene) -> tuple[float, float]:
-    width, height = np.ptp(scene.steps, axis=(0, 1)) * (1, scene.aspect)
-    return 9, 1.2 + 7.8 * float(np.clip(height / width if width else 1, 0.45, 1.1))
+def draw_map(scene: Scene, layers: list[Layer], ax: Any) -> None:
+    """The whole of one scene on one Axes, with its title and credit."""
+    from obnox._output.artists import draw_view
+    from obnox._output.lettering import PLAIN
 
-
-def _draw(scene: Scene, ax: Any) -> None:
-    from matplotlib.collections import LineCollection
-    from matplotlib.colors import Normalize
-
-    width = float(np.clip(60 / np.sqrt(scene.edge[-1] + 1), 0.5, 2.6))
-
-    def lines(parts: Any, thickness: float, zorder: int, **style: Any) -> Any:
-        collection = LineCollection(parts, linewidths=thickness, zorder=zorder, capstyle="round", **style)
-        return ax.add_collection(collection) if len(parts) else collection
-
-    reached = np.isfinite(scene.cost)
-    lines(scene.steps[~reached], width / 2, 1, colors="#d9c2a7", label="reached by no site")
-    lines(scene.steps[reached & ~scene.eligible], width / 2, 1, colors=_GREY, label="not eligible")
-    lines(scene.region, 2 * width + 4, 0, colors=_REGION, label="region")
-    lines(scene.paths, 2 * width + 4, 0, colors=_PATH, label="path to a binding site")
-    shown = reached & scene.eligible if (reached & scene.eligible).any() else reached
-    coloured = lines(
-        scene.steps[shown], width, 2, array=scene.cost[shown], cmap="viridis", norm=Normalize(0, scene.top)
-    )
-    beyond = "max" if (scene.cost[shown] > scene.top * (1 + 1e-6)).any() else "neither"
-    ax.figure.colorbar(coloured, ax=ax, shrink=0.7, extend=beyond, label=f"cost: {scene.measure}")
-
-    outlines, binds = np.fromiter(scene.outlines.each(), np.object_), scene.binding[scene.outline_site]
-    lines(
-        outlines[~binds],
-        float(np.clip(20 / np.sqrt(len(outlines) + 1), 0.3, 1)),
-        1,
-        colors=_OUTLINE,
-        label="outline of a site",
-    )
-    lines(outlines[binds], 1.4, 3, colors="black")
-    size = float(np.clip(4000 / len(scene.sites), 2, 46))
-    for chosen, area, face, label in (
-        (~scene.binding & scene.dotted, size, "white", "site"),
-        (scene.binding, 70, "black", "binding site"),
-    ):
-        if chosen.any():
-            ax.scatter(
-                *scene.sites[chosen].T,
-                area,
-                face,
-                edgecolors="black",
-                linewidths=min(area / 30, 1),
-                zorder=3,
-                label=label,
-            )
-    if len(scene.centers):
-        ax.scatter(
-            *scene.centers.T,
-            380,
-            _ACCENT,
-            marker="*",
-            edgecolors="white",
-            linewidths=0.8,
-            zorder=5,
-            label="center",
-        )
-    named = np.flatnonzero(scene.binding | (len(scene.sites) <= _MOST_LABELS))[:_MOST_LABELS]
-    for site in named:
-        _label(ax, str(scene.site_labels[site]), scene.sites[site], "black")
-    for rank, point in enumerate(scene.centers[:_MOST_LABELS] if len(scene.centers) > 1 else (), 1):
-        _label(ax, str(rank), point, _ACCENT)
-
-    ax.set_aspect(scene.aspect, adjustable="datalim")
-    ax.autoscale_view()
+    draw_view(scene, layers, scene.whole, ax)
     ax.set_axis_off()
-    ax.set_title(scene.title)
+    ax.set_title(scene.title, **PLAIN)
     if scene.credit:
-        ax.text(1, 0, scene.credit, transform=ax.transAxes, ha="right", va="bottom", size=7, color="#555555")
-    legend = ax.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=4, frameon=False)
-    for handle in legend.legend_handles:
-        if hasattr(handle, "set_sizes"):
-            handle.set_sizes(np.clip(handle.get_sizes(), 30, 200))
+        ax.text(1, 0, scene.credit, transform=ax.transAxes, ha="right", size=7, color="#555555", **PLAIN)
 
 
-def _label(ax: Any, text: str, point: Any, colour: str) -> None:
-    from matplotlib.patheffects import withStroke
+def draw_close_view(scene: Scene, layers: list[Layer], view: View, whole: Any, ax: Any) -> None:
+    """A view on one Axes, and its frame on the Axes of the `whole` map."""
+    from matplotlib.patches import Rectangle
 
-    printable = "".join(letter if letter.isprintable() else " " for letter in text[:40])
-    style = {"fontsize": 9, "color": colour, "zorder": 6, "parse_math": False, "usetex": False}
-    halo = [withStroke(linewidth=3, foreground="white")]
-    ax.annotate(printable, point, (7, 7), textcoords="offset points", path_effects=halo, **style)
+    from obnox._output.artists import draw_view
+    from obnox._output.lettering import PLAIN
+
+    draw_view(scene, layers, view, ax)
+    street = scene.centers[0].street if scene.centers else None
+    title = "Close view" + " of 1" * (len(scene.centers) > 1) + (f": {one_line(street)}" if street else "")
+    ax.set_title(title, size=10, **PLAIN)
+    width, height = view.high - view.low
+    frame = Rectangle(tuple(view.low), width, height, fill=False, edgecolor=INK, linewidth=0.8, zorder=2)
+    whole.add_artist(frame).set_in_layout(False)
+
+
+def add_colour_scale(scene: Scene, axes: list[Any]) -> None:
+    """Beside some Axes."""
+    from matplotlib.cm import ScalarMappable
+    from matplotlib.colors import ListedColormap, Normalize
+
+    shown = scene.streets.cost[scene.streets.eligible & np.isfinite(scene.streets.cost)]
+    axes[0].figure.colorbar(
+        ScalarMappable(Normalize(0, scene.top), ListedColormap(list(RAMP))),
+        ax=axes,
+        shrink=0.7,
+        aspect=28,
+        pad=0.02,
+        format="{x:,.12g}",
+        extend="max" if (shown > scene.top * (1 + 1e-6)).any() else "neither",
+        label=f"cost: {scene.measure}",
+    )
+
+
+def legend_of(layers: list[Layer]) -> dict[str, Any]:
+    """The arguments of a legend: one entry a name, from the top layer down."""
+    from matplotlib.colors import to_rgba
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    def sample(layer: Layer) -> Any:
+        colour, width = layer.colours[0], layer.widths[1]
+        if layer.kind in {"area", "zone"}:
+            return Patch(facecolor=to_rgba(colour, layer.opacity), edgecolor=layer.rim)
+        if layer.kind == "line":
+            return Line2D([], [], color=colour, linewidth=min(width, 6))
+        marker, size = ("*", 15) if layer.kind == "star" else ("o", 0.75 * width)
+        return Line2D([], [], ls="", marker=marker, ms=size, mfc=colour, mec=layer.rim or CROWD)
+
+    shown = [layer for layer in samples_of(layers) if layer.name != COLOURED]
+    return {"handles": list(map(sample, shown)), "labels": [layer.name for layer in shown], "frameon": False}
+
+
+def _panels(scene: Scene) -> tuple[list[float], float]:
+    """The widths of the map and of any close view, and their height, in inches."""
+    width, height = _MAP * scene.whole.sides / scene.whole.size
+    return ([width], height) if scene.close is None else ([width, _CLOSE], max(height, _CLOSE))
+
+
+def _sheet(scene: Scene) -> dict[str, Any]:
+    widths, height = _panels(scene)
+    return {"figsize": (max(sum(widths), _MAP) + _AROUND[0], height + _AROUND[1]), "layout": "constrained"}
+
+
+def _fill(figure: Any, scene: Scene) -> Any:
+    """Draw on an empty figure. Returns the Axes of the map."""
+    layers, widths = layers_of(scene), _panels(scene)[0]
+    axes = list(figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0])
+    draw_map(scene, layers, axes[0])
+    if scene.close is not None:
+        draw_close_view(scene, layers, scene.close, axes[0], axes[1])
+    add_colour_scale(scene, axes)
+    figure.legend(**legend_of(layers), loc="outside lower center", ncols=2 + len(axes))
+    figure.sca(axes[0])
+    return axes[0]
+
+
+def _free_corner(scene: Scene) -> tuple[float, float, float, float]:
+    """The box for an inset that hides least: of the answer first, and then of the streets."""
+    whole = scene.whole
+    size = _INSET * whole.sides.min() / whole.sides
+    right, top = 0.99 - size[0], 0.93 - size[1]  # with room for its title
+    answer = np.concatenate([scene.paths.xy, scene.region.xy, *([mark.xy] for mark in scene.centers)])
+
+    def hidden(corner: tuple[float, float]) -> list[int]:
+        low, high = (whole.low + (whole.high - whole.low) * share for share in (corner, corner + size))
+        box = whole._replace(low=low, high=high)
+        return [int(box.holds(xy).sum()) for xy in (answer, scene.streets.lines.xy)]
+
+    left, bottom = min([(right, top), (0.01, top), (right, 0.04)], key=hidden)  # the fourth has the scale bar
+    return left, bottom, size[0], size[1]

@@ -1,62 +1,96 @@
-"""What a picture of a result shows, in map coordinates, for any means of drawing it."""
+"""What a picture of a result shows, in the network's coordinates, for any means of drawing it."""
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from functools import reduce
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from obnox._api.instance import Instance, Options
 from obnox._api.points import locate
 from obnox._arrays import Flags, Floats, Ints
+from obnox._costs.cost import Cost
 from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, figure
-from obnox._geo.figures import outlines_of, parts_of
-from obnox._geo.ground import metres_a_degree
+from obnox._geo.figures import is_geometry
 from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import Shapes
-from obnox._graph.stretches import Stretches
 from obnox._network.model import Model
 from obnox._output.files import Result, centers_in
 from obnox._output.layout import laid_out
+from obnox._output.outlines import NO_LINES, Outlines, gaps_to
+from obnox._output.streets import Streets, streets_of
+from obnox._output.views import View, close_view, whole_view
 from obnox._progress import report
+from obnox._results.points import Center
 from obnox._results.region import Region, extent_of
 
-_STEPS_ACROSS = 300  # edges are coloured in steps no longer than the map divided by this
-_FEW_SITES = 100
-_MOST_EXPLAINED = 50  # centers whose binding sites are shown
+_MOST_EXPLAINED = 50  # centers whose binding sites are shown: each takes a search
+
+
+class ShownSites(NamedTuple):
+    """One entry a site, but for `outlines`."""
+
+    xy: Floats
+    """A point of each; NaN for a vertex without coordinates."""
+    labels: list[Any]
+    weights: Floats
+    binding: Flags
+    outlines: Outlines
+
+    def name(self, site: int) -> str:
+        label = self.labels[site]
+        if isinstance(label, str):
+            return label
+        return f"site {site if is_geometry(label) else label}"
+
+
+class Mark(NamedTuple):
+    """A point of the answer."""
+
+    xy: Floats
+    value: float
+    street: str | None
 
 
 @dataclass
 class Scene:
     title: str
     measure: str
-    """What the colours show."""
-    steps: Floats
-    """Shape (steps, 2, 2): short straight parts of the edges."""
-    edge: Ints
-    cost: Floats
-    """At the middle of each step; inf where no site reaches."""
-    eligible: Flags
+    """What the cost is."""
+    unit: str | None
+    """Of the cost, which has none if sites are weighted."""
     top: float
     """The cost at which the colour scale ends."""
-    sites: Floats
-    outlines: Polylines
-    """Of the sites that are lines or polygons."""
-    outline_site: Ints
-    dotted: Flags
-    """The sites that get a dot: those without an outline, or all if they are few."""
-    site_labels: list[Any]
-    site_weights: Floats
-    binding: Flags
-    centers: Floats
-    center_values: list[float]
-    paths: list[Floats]
-    region: list[Floats]
-    aspect: float
-    """How much longer a unit of y is than one of x."""
+    streets: Streets
+    sites: ShownSites
+    centers: list[Mark]
+    paths: Polylines
+    """From the centers to the sites that bind."""
+    gaps: Polylines
+    """From those sites to the streets that they were put on."""
+    region: Polylines
+    at_least: float
+    """The least cost in the region; inf if the result is none."""
+    areas: dict[str, Outlines]
+    """Of the rules "within" and "avoid"."""
+    setbacks: list[tuple[Outlines, float]]
+    whole: View
+    close: View | None
     model: Model
     credit: str | None
+
+    @property
+    def is_to_scale(self) -> bool:
+        """False for a network without coordinates, which was laid out."""
+        return self.model.shapes is not None
+
+
+class _Explained(NamedTuple):
+    xy: Floats
+    binding: Ints
+    paths: Polylines
 
 
 def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) -> Scene:
@@ -68,70 +102,77 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
     best = centers[0] if centers else instance.centers(cost.best(stretches))[0]
     centers = [best] if result is None else centers
     shapes = model.shapes or laid_out(model.graph)
-    steps, middles = _steps(shapes)
 
-    points = [locate(model, center) for center in centers]
-    binding, paths = np.zeros(len(instance.sites), bool), []
-    for center, point in list(zip(centers, points, strict=True))[:_MOST_EXPLAINED]:
-        value, binds, ways = cost.ways(shapes, *point)
-        if not math.isclose(value, center.value, rel_tol=1e-6):
-            raise ObnoxError(
-                f"With these sites and lengths the center costs {figure(value)}, not {figure(center.value)}. "
-                "Pass the same `sites` and other arguments that it was found with."
-            )
-        binding[binds] = True
-        paths += ways.each()
+    explained = [_explained(cost, shapes, center) for center in centers[:_MOST_EXPLAINED]]
+    binding = np.zeros(len(instance.sites), bool)
+    for one in explained:
+        binding[one.binding] = True
+    paths = reduce(Polylines.followed_by, (one.paths for one in explained), NO_LINES)
+    shown = _shown(instance.sites, binding, model, shapes)
 
-    title = f"Farthest point from the sites: cost {figure(best.value)}"
-    region = []
-    if isinstance(result, Region):
-        title = f"Cost at least {figure(result.at_least)}: total length {figure(result.length)}"
-        region = shapes.courses.cut(extent_of(result).stretches).each()
-    elif len(centers) > 1:
-        title = f"{len(centers):,} points far from the sites: best cost {figure(best.value)}"
-    east, north = metres_a_degree(float(steps[:, :, 1].mean())) if shapes.geographic else (1, 1)
-    placed, straight = instance.sites, "straight " * (instance.distance == "straight")
-    outlines, outline_site = _outlines(placed)
+    layers = [instance.sites, *(features for features, _ in instance.zones.setbacks)]
+    crs = shapes.crs or next((layer.crs for layer in layers if layer.crs), None)  # as for distances
+    whole = whole_view(shapes.courses.lines.xy, paths.xy, shown.xy, crs)
+    edge_sizes = whole.lengths(shapes.courses.lines)
+    focus = explained[0] if explained else _explained(cost, shapes, best)
+    close = close_view(whole, focus.xy, focus.paths.xy, shapes.courses.lines, edge_sizes, crs)
+    unit = cost.unit if (shown.weights == 1).all() else None
+    distance = "straight distance" if instance.distance == "straight" else "distance"
+    region = shapes.courses.cut(extent_of(result).stretches) if isinstance(result, Region) else NO_LINES
+    close = close if centers or len(region.xy) else None
     return Scene(
-        title=title,
-        measure=f"least weight \u00d7 {straight}distance to a site"
-        + (f" ({cost.unit})" if cost.unit else ""),
-        steps=steps,
-        edge=middles.edge,
-        cost=cost.peaks(middles),
-        eligible=np.ones(len(steps), bool)
-        if instance.stretches is None
-        else instance.stretches.hold(middles),
+        title=_title(result, best, len(centers), unit),
+        measure=f"least weight \u00d7 {distance} to a site" + (f" ({cost.unit})" if cost.unit else ""),
+        unit=unit,
         top=best.value or 1.0,
-        sites=cost.places(shapes),
-        outlines=outlines,
-        outline_site=outline_site,
-        dotted=~np.isin(np.arange(len(placed)), outline_site) | (len(placed) <= _FEW_SITES),
-        site_labels=[placed.name(site) or placed.label(model, site) for site in range(len(placed))],
-        site_weights=placed.weights,
-        binding=binding,
-        centers=shapes.courses.at(np.array([e for e, _ in points], int), np.array([at for _, at in points])),
-        center_values=[center.value for center in centers],
+        streets=streets_of(shapes, cost, instance.stretches, edge_sizes, whole, close),
+        sites=shown,
+        centers=_marks(centers, model, shapes),
         paths=paths,
+        gaps=gaps_to(instance.sites, binding, cost.places(shapes)),
         region=region,
-        aspect=float(north / east),
+        at_least=result.at_least if isinstance(result, Region) else np.inf,
+        areas={rule: Outlines.of_geometries(polygons) for rule, polygons in instance.zones.areas.items()},
+        setbacks=[(Outlines.of_sites(layer, shapes), reach) for layer, reach in instance.zones.setbacks],
+        whole=whole,
+        close=close,
         model=model,
         credit=instance.credit,
     )
 
 
-def _steps(shapes: Shapes) -> tuple[Floats, Stretches]:
-    """The edges cut into short steps, and the middle of each."""
-    courses = shapes.courses.refined(np.ptp(shapes.courses.lines.xy, axis=0).max() / _STEPS_ACROSS or 1.0)
-    step = courses.lines.steps
-    middle = (courses.offset[step] + courses.offset[step + 1]) / 2
-    return courses.lines.xy[np.column_stack([step, step + 1])], Stretches(courses.edge[step], middle, middle)
+def _title(result: Result | None, best: Center, count: int, unit: str | None) -> str:
+    if isinstance(result, Region):
+        length = figure(result.length, extent_of(result).model.unit)
+        return f"Cost at least {figure(result.at_least, unit)}: total length {length}"
+    if count > 1:
+        return f"{count:,} points far from the sites: best cost {figure(best.value, unit)}"
+    return f"Farthest point from the sites: cost {figure(best.value, unit)}"
 
 
-def _outlines(sites: Sites) -> tuple[Polylines, Ints]:
-    if len(sites.drawn) == 0:
-        return Polylines.counted(np.empty((0, 2)), np.empty(0, int)), np.empty(0, int)
-    parts, of_part = parts_of(sites.drawn)
-    lines, of_line = outlines_of(parts)
-    long = np.flatnonzero(lines.sizes > 1)
-    return lines.take(long), len(sites.vertices) + of_part[of_line[long]]
+def _explained(cost: Cost, shapes: Shapes, center: Center) -> _Explained:
+    edge, offset = locate(cost.model, center)
+    value, binding, paths = cost.ways(shapes, edge, offset)
+    if not math.isclose(value, center.value, rel_tol=1e-6):
+        raise ObnoxError(
+            f"With these sites and lengths the center costs {figure(value)}, not {figure(center.value)}. "
+            "Pass the same `sites` and other arguments that it was found with."
+        )
+    return _Explained(shapes.courses.at(np.array([edge]), np.array([offset]))[0], binding, paths)
+
+
+def _marks(centers: list[Center], model: Model, shapes: Shapes) -> list[Mark]:
+    edges, offsets = np.reshape([locate(model, center) for center in centers], (-1, 2)).T
+    places = shapes.courses.at(edges.astype(np.int64), offsets)
+    return [Mark(xy, center.value, center.street) for xy, center in zip(places, centers, strict=True)]
+
+
+def _shown(sites: Sites, binding: Flags, model: Model, shapes: Shapes) -> ShownSites:
+    labels: list[Any] = model.ids.vertex_ids(sites.vertices)
+    if sites.vertex_names:
+        named = zip(sites.vertices.tolist(), labels, strict=True)
+        labels = [sites.vertex_names.get(vertex) or label for vertex, label in named]
+    labels = [*labels, *sites.drawn_labels, *sites.point_labels]
+    return ShownSites(
+        sites.on_the_map(shapes), labels, sites.weights, binding, Outlines.of_sites(sites, shapes)
+    )
