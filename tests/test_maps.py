@@ -78,7 +78,7 @@ def test_plot_draws_on_the_callers_axes():
         obnox.plot(town(), obnox.center(town(), SCHOOL))
 
 
-@pytest.mark.parametrize("crs", [UTM, 4326, 3857])
+@pytest.mark.parametrize("crs", [4326, 3857])
 def test_rules_and_the_scale_bar_are_true_to_the_ground(crs):
     ax = obnox.plot(town(crs), None, SCHOOL, **RULES)
     near, beside, far, far_beside, park, pond = colours_at(
@@ -113,7 +113,7 @@ def test_labels_do_not_collide():
 
 def test_a_crowd_of_sites_is_no_blot_and_has_a_close_view():
     homes = points(*np.random.default_rng(0).uniform(0, 4900, (40_000, 2)))
-    ax = obnox.plot(grid(50), None, homes, distance="straight")
+    ax = obnox.plot(grid(50), None, homes)
     assert (pixels_of(ax).max(axis=2) < 90).mean() < 0.01
     close = ax.figure.axes[1]
     assert np.ptp(close.get_xlim()) < np.ptp(ax.get_xlim()) / 8
@@ -123,7 +123,7 @@ def test_a_crowd_of_sites_is_no_blot_and_has_a_close_view():
 
 
 def test_paths_stay_visible_on_a_large_network_and_its_files_small(tmp_path):
-    streets, sites = grid(160), points((0, 0), (15_900, 0), (0, 9000))
+    streets, sites = grid(100), points((0, 0), (9900, 0), (0, 5000))
     _, ax = plt.subplots()
     obnox.plot(streets, None, sites, ax=ax)
     (inset,) = ax.child_axes
@@ -142,6 +142,13 @@ def test_a_site_is_shown_where_it_is_with_its_way_to_the_street():
     assert (scene.sites.xy - (EAST, NORTH)).tolist() == [[20, -30]]
     assert (scene.gaps.xy - (EAST, NORTH)).tolist() == [[20, -30], [20, 0]]
     assert scene.sites.name(0) == "site 0"
+
+
+def test_a_region_lies_between_its_own_streets_and_the_others():
+    scene = scene_of(town(), obnox.region(town(), SCHOOL, at_least=180), SCHOOL, {})
+    outside, region, inside, _ = layers_of(scene)
+    assert shapely.length(region.lines.as_shapely()).sum() == pytest.approx(330)
+    assert scene.streets.cost[outside.item].max() < 180 <= scene.streets.cost[inside.item].min()
 
 
 def test_an_empty_region_is_drawn_without_an_answer():

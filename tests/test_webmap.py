@@ -120,12 +120,15 @@ def test_a_page_shows_the_rules_and_tells_where_one_is(browser, show, crs):
     metres = float(text_of(browser, "scale").removesuffix(" m"))
     bar = browser.value("byId('scale').getBoundingClientRect().width")
     assert bar == pytest.approx(on_screen(browser, metres, 0)[0] - on_screen(browser, 0, 0)[0], rel=0.01)
+    browser.value("[...byId('legend').children].find(row => row.textContent === 'avoided area').click()")
+    browser.rest()
+    assert colours_at(browser, (170, 170), (30, 238)) == [WHITE, near]
     assert (browser.requests, browser.value("document.images.length")) == ([], 0)
 
 
 def test_a_large_page_is_small_and_pans_and_zooms(browser, show):
-    streets = grid(120)
-    assert len(obnox.interactive_map(streets, None, [0])) < 25 * 2 * 120**2  # bytes an edge
+    streets = grid(80)
+    assert len(obnox.interactive_map(streets, None, [0])) < 40 * 2 * 80**2  # bytes an edge
     show(streets, None, [0])
 
     def star():

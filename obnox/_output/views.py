@@ -84,13 +84,13 @@ def close_view(
 ) -> View | None:
     """A square around a point and, unless the whole map shows them well, its paths. None if not needed."""
     tight, widest = _around(np.r_[[point], paths], crs), whole.size / _LEAST_ZOOM
-    least, plain = (count * float(np.median(edge_sizes)) for count in _EDGES_ACROSS)
+    least, most = (count * float(np.median(edge_sizes)) for count in _EDGES_ACROSS)
     away = (edges.xy[edges.first[:-1]] - point) * whole.scale
     apart = np.maximum(*abs(away).T)
     nearest = min(_LANDMARKS, len(apart) - 1)
-    plain = min(max(plain, 2 * float(np.partition(apart, nearest)[nearest])) or widest, widest)
+    plain = min(max(most, 2 * float(np.partition(apart, nearest)[nearest])) or widest, widest)
     with_paths = max(_AROUND_PATHS * tight.size, least)
-    if 0 < with_paths <= max(min(2 * plain, widest), whole.size / _SMALL_ZOOM):
+    if 0 < with_paths <= max(plain, min(2 * most, widest), whole.size / _SMALL_ZOOM):
         return _at((tight.low + tight.high) / 2, np.full(2, with_paths), crs)
     if len(edge_sizes) <= _FEW_EDGES:
         return None
