@@ -2,6 +2,7 @@
 
 import csv
 import os
+from pathlib import Path
 
 import geopandas as gpd
 import networkx as nx
@@ -64,8 +65,8 @@ def test_a_failure_leaves_the_old_file_whole(file, name, message):
 
 def test_a_file_that_is_no_geopackage_is_not_replaced_by_half_of_one(file, monkeypatch):
     monkeypatch.setattr(
-        "pyogrio.write_dataframe",
-        lambda frame, draft, **_: (draft.write_text("half"), draft.parent.read_text()),
+        "pyogrio.raw.write",
+        lambda draft, *_, **__: (Path(draft).write_text("half"), Path(draft).parent.read_text()),
     )
     path = file("a.gpkg", "precious")
     with pytest.raises(obnox.ObnoxError, match="It is unchanged"):

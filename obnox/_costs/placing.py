@@ -9,6 +9,7 @@ from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, figure, require, show, warn
 from obnox._geo import snapping
 from obnox._geo.figures import POINT, Geometries
+from obnox._geo.ground import line_sizes
 from obnox._geo.meeting import touched
 from obnox._geo.plane import Plane
 from obnox._geo.shapes import needed
@@ -60,9 +61,7 @@ def place(
         allowed = np.ones(len(of), bool) if edges is None else np.isin(held.edge, edges)
         held, owner = held.take(allowed), owner[of[allowed]]
     plane, moved = shapes.plane(crs), np.zeros(len(drawn))
-    far = (
-        _FAR_METRES if plane.unit else _FAR_EDGES * np.median(shapely.length(plane.courses.drawn.geometries))
-    )
+    far = _FAR_METRES if plane.unit else _FAR_EDGES * np.median(line_sizes(plane.courses.lines, None))
     loose = np.flatnonzero(np.bincount(owner, minlength=len(drawn)) == 0)
     edge, offset, moved[loose] = snapping.snap(plane, drawn[loose], edges)
     placed = Placed(
@@ -79,9 +78,7 @@ def place(
                 f"network, where it has no effect; the first is {show(labels[astray[0]])}. Connect or "
                 "remove the fragment."
             )
-    if plane.unit and placed.moved.max() > max(
-        ELSEWHERE_METRES, np.ptp(plane.courses.lines.xy, axis=0).max()
-    ):
+    if plane.unit and placed.moved.max() > max(ELSEWHERE_METRES, *map(np.ptp, plane.courses.lines.xy.T)):
         raise ObnoxError(
             f"The {noun} {show(labels[int(placed.moved.argmax())])} is {figure(round(placed.moved.max() / 1000))} km "
             "from the network, and would be put on its rim. Correct its coordinates, or leave it out."
@@ -100,7 +97,7 @@ def _off_fragments(
 ) -> Placed:
     """Move what lies on a fragment to the main network, if that is at most twice as far plus some slack."""
     stranded, main = _stranded(model, placed), np.flatnonzero(~in_fragment(model.graph))
-    main = main if edges is None else np.intersect1d(main, edges)
+    main = main if edges is None else main[np.isin(main, edges)]
     if len(stranded) == 0 or len(main) == 0:
         return placed
     edge, offset, distance = snapping.snap(plane, drawn[stranded], main)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from obnox._arrays import Flags, Floats, Ints, ranges
 from obnox._errors import require
 from obnox._geo.polylines import Polylines
+from obnox._geo.tree import Tree, tree_of_steps
 from obnox._graph.stretches import Stretches, sort_keys
 from obnox._jit import kernel
 
@@ -53,6 +54,16 @@ class Courses:
         return require("shapely", "geo", "Working with coordinates").STRtree(self.lines.as_shapely())
 
     @cached_property
+    def tree(self) -> tuple[Tree, Ints]:
+        """`tree_of` all steps."""
+        return self.tree_of(self.lines.steps)
+
+    def tree_of(self, steps: Ints) -> tuple[Tree, Ints]:
+        """Our R-tree of some steps, and the step that each of its sides is."""
+        tree, order = tree_of_steps(self.lines.xy, steps, np.ones(len(steps)))
+        return tree, steps[order]
+
+    @cached_property
     def _keys(self) -> NDArray[np.complex128]:
         return sort_keys(self.edge, self.offset)
 
@@ -72,7 +83,8 @@ class Courses:
     def on_steps(self, step: Ints, offset: Floats) -> Floats:
         """The coordinates at an offset within each of some steps."""
         xy, share = self.lines.xy, self._shares(step, offset)
-        return np.where(share < 1, xy[step] + share * (xy[step + 1] - xy[step]), xy[step + 1])
+        start, end = xy.take(step, axis=0), xy.take(step + 1, axis=0)
+        return np.where(share < 1, start + share * (end - start), end)
 
     def probe(self, edge: int, offset: float) -> Floats:
         """One point as two rows whose sum it is: the start of its step, and the way from there."""
@@ -126,12 +138,14 @@ class Courses:
         xy, steps = self.lines.xy, self.lines.steps
         parts = np.ones(len(xy), np.int64)
         parts[steps] = np.maximum(np.ceil(self.lines.step_sizes / longest), 1)
-        within, point = ranges(np.zeros_like(parts), parts)
-        share, ahead = within / parts[point], point + (within > 0)
-        lines = Polylines(
-            xy[point] + share[:, None] * (xy[ahead] - xy[point]), np.r_[0, np.cumsum(parts)][self.lines.first]
-        )
-        return Courses(lines, self.offset[point] + share * (self.offset[ahead] - self.offset[point]))
+        long = np.flatnonzero(parts > 1)
+        within, of = ranges(np.ones_like(long), parts[long] - 1)
+        step, first = long[of], np.r_[0, np.cumsum(parts)]
+        share, added = within / parts[step], first[step] + within
+        finer, offset = xy.repeat(parts, axis=0), self.offset.repeat(parts)
+        finer[added] += share[:, None] * (xy[step + 1] - xy[step])
+        offset[added] += share * (self.offset[step + 1] - self.offset[step])
+        return Courses(Polylines(finer, first[self.lines.first]), offset)
 
 
 @kernel

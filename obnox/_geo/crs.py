@@ -50,7 +50,7 @@ def unit_of(crs: str) -> float:
 
 def could_be_degrees(xy: Floats) -> bool:
     """Whether all known coordinates are in the range of longitudes and latitudes."""
-    return not (abs(xy) > (180, 90)).any()
+    return not ((abs(xy[:, 0]) > 180).any() or (abs(xy[:, 1]) > 90).any())
 
 
 def columns_for_pyproj(xy: Floats) -> Any:
@@ -70,7 +70,8 @@ def transformed(xy: Floats, source: str | None, target: str | None) -> Floats:
             f"There is no way from {show(source)} to {show(target)}. Check both systems."
         ) from None
     moved = np.column_stack(transformer.transform(*columns_for_pyproj(xy)))
-    if not (known := np.isfinite(moved).all(axis=1)).all():
+    if not np.isfinite(moved).all():
+        known = np.isfinite(moved).all(axis=1)
         raise ObnoxError(
             f"The point {tuple(xy[known.argmin()].tolist())} does not exist in {show(source)}, or lies outside "
             f"{show(target)}. Check the coordinate system, and that x or longitude comes first."

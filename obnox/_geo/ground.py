@@ -9,23 +9,34 @@ from obnox._geo.polylines import Polylines
 
 RADIUS, _ECCENTRICITY = 6378137.0, 0.0818191908426
 _TRUE = 0.01  # a map whose scale is off by no more than this is measured as it is
+_SHORT = 0.004  # degrees each way, up to 440 m: `step_sizes` is then within 1e-9 of the geodesic
+_BLOCK = 1 << 14  # steps at a time, so that the arrays in between stay in the processor's cache
 
 
 def metres_a_degree(latitude: Floats | float) -> Floats:
     """The size of a degree of longitude and of latitude, along the last axis."""
-    angle = np.radians(latitude)
-    squeeze = 1 - _ECCENTRICITY**2 * np.sin(angle) ** 2
-    radii = np.cos(angle) / np.sqrt(squeeze), (1 - _ECCENTRICITY**2) / squeeze**1.5
-    return np.radians(RADIUS) * np.stack(radii, axis=-1)
+    return np.stack(_degree_sizes(latitude), axis=-1)
+
+
+def _degree_sizes(latitude: Floats | float) -> tuple[Floats, Floats]:
+    cosine = np.cos(np.radians(latitude))
+    squeeze = 1 - _ECCENTRICITY**2 * (1 - cosine**2)
+    across = np.radians(RADIUS) / np.sqrt(squeeze)
+    return across * cosine, across * (1 - _ECCENTRICITY**2) / squeeze
 
 
 def step_sizes(starts: Floats, ends: Floats, geographic: bool) -> Floats:
     """Of short straight steps: in metres between degrees, else in the coordinates' unit. Needs no pyproj."""
-    steps = ends - starts
-    if geographic:
-        steps[..., 0] -= 360 * np.round(steps[..., 0] / 360)
-        steps = steps * metres_a_degree((starts[..., 1] + ends[..., 1]) / 2)
-    return np.hypot(steps[..., 0], steps[..., 1])
+    sizes = np.empty(len(starts))
+    for first in range(0, len(sizes), _BLOCK):
+        block = slice(first, first + _BLOCK)
+        east, north = (ends[block] - starts[block]).T
+        if geographic:
+            wide, high = _degree_sizes((starts[block, 1] + ends[block, 1]) / 2)
+            sizes[block] = np.sqrt(((east - 360 * np.round(east / 360)) * wide) ** 2 + (north * high) ** 2)
+        else:
+            sizes[block] = np.hypot(east, north)
+    return sizes
 
 
 def geodesics(starts: Floats, ends: Floats, crs: str) -> Floats:
@@ -50,14 +61,21 @@ def metres_a_unit(crs: str, xy: Floats) -> float | None:
 
 def line_sizes(lines: Polylines, crs: str | None) -> Floats:
     """In metres: on the map if that is true to scale, else on the ground. Without a system, in map units."""
-    steps = lines.steps
-    starts, ends, unit = (
-        lines.xy[steps],
-        lines.xy[steps + 1],
-        1.0 if crs is None else metres_a_unit(crs, lines.xy),
+    unit = 1.0 if crs is None else metres_a_unit(crs, lines.xy)
+    sizes = _ground_sizes(lines, crs) if unit is None else lines.step_sizes * unit
+    return np.bincount(lines.owner[lines.steps], sizes, len(lines.first) - 1).astype(float)
+
+
+def _ground_sizes(lines: Polylines, crs: str | None) -> Floats:
+    """The geodesic along each step."""
+    degrees, steps = transformed(lines.xy, crs, WGS84), lines.steps
+    sizes, is_long = (
+        step_sizes(degrees[:-1], degrees[1:], True)[steps],
+        abs(np.diff(degrees, axis=0)) > _SHORT,
     )
-    sizes = geodesics(starts, ends, crs or "") if unit is None else step_sizes(starts, ends, False) * unit
-    return np.bincount(lines.owner[steps], sizes, len(lines.first) - 1).astype(float)
+    if len(long := np.flatnonzero((is_long[:, 0] | is_long[:, 1])[steps])):
+        sizes[long] = geodesics(degrees[steps[long]], degrees[steps[long] + 1], WGS84)
+    return sizes
 
 
 def is_astride(degrees: Floats) -> bool:

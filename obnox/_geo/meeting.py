@@ -1,18 +1,19 @@
 """Where a network meets points, lines and polygons on the map.
 
 Each straight step of a street is cut where a side crosses it. A part between two cuts lies wholly inside
-a polygon or wholly outside, so its middle decides. The work does not grow with the size of a polygon.
+a polygon or wholly outside, and so does a street without a cut, so one point of it decides.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from obnox._arrays import Floats, Ints
+from obnox._arrays import Flags, Floats, Ints
 from obnox._errors import require
 from obnox._geo.courses import Courses
 from obnox._geo.figures import POLYGON, Geometries, parts_of, sides_of
-from obnox._geo.polylines import Polylines
+from obnox._geo.inside import are_intricate, covers
+from obnox._geo.pairing import boxes_meeting
 from obnox._geo.shapes import Shapes
 from obnox._graph.stretches import Stretches, sort_keys
 
@@ -27,54 +28,125 @@ def touched(courses: Courses, geometries: Geometries) -> tuple[Stretches, Ints]:
 def allowed_by(shapes: Shapes, polygons: Geometries, inside: bool) -> Stretches:
     """The network inside some polygons, or outside them all. The boundary belongs to both."""
     shapely = require("shapely", "geo", "Working with polygons")
-    polygons = np.array(polygons)
-    invalid = ~shapely.is_valid(polygons)
-    polygons[invalid] = shapely.make_valid(polygons[invalid])
-    parts = parts_of(polygons if inside else _dissolved(shapely, polygons))[0]
+    is_checked = ~are_intricate(polygons)
+    is_checked[~is_checked] = [_doubles_a_side(polygons[[i]]) for i in np.flatnonzero(~is_checked)]
+    polygons = _repaired(shapely, polygons, is_checked)
+    parts = parts_of(polygons if inside else _dissolved(shapely, polygons, is_checked))[0]
     rim, inner = (Stretches.merged(*found) for found, _ in _rims_and_insides(shapes.courses, parts))
     return rim.union(inner if inside else inner.rest(shapes.graph))
 
 
-def _dissolved(shapely: Any, polygons: Geometries) -> Geometries:
+def _doubles_a_side(polygon: Geometries) -> bool:
+    """If not, a repair would leave inside just what `covers` finds inside.
+
+    That spares an intricate polygon GEOS's check, whose time grows with the holes times the outer ring.
+    """
+    start, end, _ = sides_of(polygon)
+    middles = np.sort(((start + end) @ (1, 1j))[(start != end).any(axis=1)])
+    return bool((middles[1:] == middles[:-1]).any())
+
+
+def _repaired(shapely: Any, polygons: Geometries, chosen: Flags) -> Geometries:
+    polygons, invalid = np.array(polygons), np.flatnonzero(chosen)[~shapely.is_valid(polygons[chosen])]
+    polygons[invalid] = shapely.make_valid(polygons[invalid])
+    return polygons
+
+
+def _dissolved(shapely: Any, polygons: Geometries, is_checked: Flags) -> Geometries:
     """Neighbours as one, since the line between two that are avoided is no boundary."""
-    first, second = shapely.STRtree(polygons).query(polygons, "intersects")
-    alone = np.bincount(first[first != second], minlength=len(polygons)) == 0
-    return np.r_[polygons[alone], [shapely.union_all(polygons[~alone])]]
+    first, second = shapely.STRtree(polygons).query(polygons)
+    rank = shapely.get_num_coordinates(polygons).astype(np.int64) * len(polygons) + np.arange(len(polygons))
+    once = rank[first] > rank[second]  # the larger comes first, since only the first's preparation is used
+    first, second = first[once], second[once]
+    shapely.prepare(polygons)
+    meet = shapely.intersects(polygons[first], polygons[second])
+    alone = np.bincount(np.r_[first[meet], second[meet]], minlength=len(polygons)) == 0
+    neighbours = _repaired(shapely, polygons[~alone], ~is_checked[~alone])
+    return np.r_[polygons[alone], [shapely.union_all(neighbours)]]
+
+
+class _Crossings(NamedTuple):
+    """A side of `part` meets `step` from one share of it to another."""
+
+    part: Ints
+    step: Ints
+    low: Floats
+    high: Floats
 
 
 def _rims_and_insides(courses: Courses, parts: Geometries) -> list[tuple[Stretches, Ints]]:
     """The stretches on the sides of some single parts, and those in the polygons among them."""
     shapely = require("shapely", "geo", "Working with coordinates")
+    part, edge = _close_pairs(shapely, courses, parts)
+    pair, met = _crossings(courses, parts, part, edge)
+    is_areal, is_cut = shapely.get_type_id(parts) == POLYGON, np.bincount(pair, minlength=len(part)) > 0
+    whole, cut = is_areal[part] & ~is_cut, is_areal[part] & is_cut
+    edges, of_edges = _edges_inside(courses, parts, part[whole], edge[whole])
+    outlines = _Crossings(*(column[is_areal[met.part]] for column in met))
+    pieces, of_pieces = _pieces_inside(courses, parts, part[cut], edge[cut], outlines)
+    return [
+        (_on_steps(courses, met.step, met.low, met.high), met.part),
+        (edges.followed_by(pieces), np.r_[of_edges, of_pieces]),
+    ]
+
+
+def _edges_inside(courses: Courses, parts: Geometries, part: Ints, edge: Ints) -> tuple[Stretches, Ints]:
+    """Of pairs in which the edge does not meet the outline."""
+    first, last = courses.lines.first[edge], courses.lines.first[edge + 1] - 1
+    inside = covers(parts, part, _between(courses, first, np.full(len(edge), 0.5)))
+    return Stretches(edge, np.zeros(len(edge)), courses.offset[last]).take(inside), part[inside]
+
+
+def _pieces_inside(
+    courses: Courses, parts: Geometries, part: Ints, edge: Ints, met: _Crossings
+) -> tuple[Stretches, Ints]:
+    """Of pairs in which it does."""
+    (step, of), count = courses.steps_of(edge), len(courses.offset)
+    own, crossed = part[of] * count + step, met.part * count + met.step  # a part and a step as one number
+    shares = np.r_[np.zeros(len(own)), np.ones(len(own)), met.low, met.high]
+    cuts = np.sort(sort_keys(np.r_[own, own, crossed, crossed], shares))
+    before = np.flatnonzero((cuts.real[1:] == cuts.real[:-1]) & (cuts.imag[1:] > cuts.imag[:-1]))
+    part, step = np.divmod(cuts.real[before].astype(np.int64), count)
+    start, end = cuts.imag[before], cuts.imag[before + 1]
+    inside = covers(parts, part, _between(courses, step, (start + end) / 2))
+    return _on_steps(courses, step, start, end).take(inside), part[inside]
+
+
+def _close_pairs(shapely: Any, courses: Courses, parts: Geometries) -> tuple[Ints, Ints]:
+    """The parts and edges that may meet, sorted by part and then by edge."""
+    is_intricate, found = are_intricate(parts), []
     shapely.prepare(parts)
-    part, edge = courses.drawn.query(parts, "intersects")
-    step, of = courses.steps_of(edge)
-    count = len(courses.offset)
-    pairs = np.sort(part[of] * count + step)  # a part and a step that may meet, as one number
+    for chosen, test in ((np.flatnonzero(~is_intricate), "intersects"), (np.flatnonzero(is_intricate), None)):
+        part, edge = courses.drawn.query(parts[chosen], test)
+        found.append(chosen[part] * len(courses.lines.first) + edge)
+    return np.divmod(np.sort(np.concatenate(found)), len(courses.lines.first))
 
-    xy, sides, near = courses.lines.xy, sides_of(parts), np.unique(step)
-    boxes = shapely.STRtree(Polylines.straight(xy[near], xy[near + 1]).as_shapely())
-    side, step = boxes.query(Polylines.straight(sides.start, sides.end).as_shapely())
-    step = near[step]
+
+def _crossings(courses: Courses, parts: Geometries, part: Ints, edge: Ints) -> tuple[Ints, _Crossings]:
+    """Where sides meet steps, each with its position among the `_close_pairs`."""
+    if len(edge) == 0:
+        return edge, _Crossings(part, edge, np.empty(0), np.empty(0))
+    xy, sides, lines = courses.lines.xy, sides_of(parts), len(courses.lines.first)
+    tree, steps = courses.tree_of(courses.steps_of(np.flatnonzero(np.bincount(edge)))[0])
+    side, step = boxes_meeting(tree, sides.start, sides.end)
+    step = steps[step]
     low, high = _common(xy[step], xy[step + 1], sides.start[side], sides.end[side])
-    pair = sides.owner[side] * count + step
-    met = (low <= high) & np.isin(pair, pairs)
-    pair, low, high = np.searchsorted(pairs, pair[met]), low[met], high[met]
+    met = np.flatnonzero(low <= high)
+    pairs, wanted = part * lines + edge, sides.owner[side[met]] * lines + courses.edge[step[met]]
+    pair = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
+    is_close = pairs[pair] == wanted
+    pair, met = pair[is_close], met[is_close]
+    return pair, _Crossings(part[pair], step[met], low[met], high[met])
 
-    areal = np.flatnonzero(shapely.get_type_id(parts)[pairs // count] == POLYGON)
-    cuts = np.unique(sort_keys(np.r_[areal, areal, pair, pair], np.r_[0 * areal, 0 * areal + 1, low, high]))
-    between = np.flatnonzero((cuts.real[1:] == cuts.real[:-1]) & np.isin(cuts.real[1:], areal))
-    within, start, end = cuts.real[between].astype(np.int64), cuts.imag[between], cuts.imag[between + 1]
-    part, step = np.divmod(pairs[within], count)
-    middle = xy[step] + (start + end)[:, None] / 2 * (xy[step + 1] - xy[step])
-    inside = shapely.contains_xy(parts[part], *middle.T)
 
-    def stretches(pair: Ints, start: Floats, end: Floats) -> tuple[Stretches, Ints]:
-        part, step = np.divmod(pairs[pair], count)
-        return Stretches(
-            courses.edge[step], courses.offsets_on(step, start), courses.offsets_on(step, end)
-        ), part
+def _between(courses: Courses, step: Ints, share: Floats) -> Floats:
+    start, end = courses.lines.xy.take(step, axis=0), courses.lines.xy.take(step + 1, axis=0)
+    return start + share[:, None] * (end - start)
 
-    return [stretches(pair, low, high), stretches(within[inside], start[inside], end[inside])]
+
+def _on_steps(courses: Courses, step: Ints, start: Floats, end: Floats) -> Stretches:
+    """From shares of steps."""
+    return Stretches(courses.edge[step], courses.offsets_on(step, start), courses.offsets_on(step, end))
 
 
 def _common(a: Floats, b: Floats, p: Floats, q: Floats) -> tuple[Floats, Floats]:

@@ -11,9 +11,10 @@ import numpy as np
 from obnox._arrays import Edges, Flags, Floats, Ints, least_of_each
 from obnox._geo.crs import is_geographic
 from obnox._geo.ground import RADIUS, conventional, is_astride, unbroken
+from obnox._geo.pairing import pairs_within
 from obnox._geo.plane import Projection
 from obnox._geo.polylines import Polylines, nearest_on_steps
-from obnox._geo.tree import pairs_within, tree_of
+from obnox._geo.tree import tree_of_steps
 from obnox._graph.structure import components_of
 
 STOREY = 2.0  # metres: surveyed heights of one junction differ by less, and nothing passes under so little
@@ -75,7 +76,7 @@ def noded(lines: Polylines, height: Floats, crs: str | None, tolerance: float, m
 def _places(xy: Floats, height: Floats, geographic: bool) -> tuple[Ints, Floats]:
     """Numbers for equal points at like heights, and where heights part them."""
     east = np.where(geographic & (xy[:, 0] == -180), 180, xy[:, 0])
-    place = np.unique(east + 1j * xy[:, 1], return_inverse=True)[1]
+    place = _numbered(east, xy[:, 1])
     if np.isnan(height).all():
         return place, np.empty((0, 3))
     order = np.lexsort(
@@ -86,29 +87,51 @@ def _places(xy: Floats, height: Floats, geographic: bool) -> tuple[Ints, Floats]
     return place, np.column_stack([xy[order[1:]], rise])[same & (rise > STOREY)]
 
 
+def _numbered(x: Floats, y: Floats) -> Ints:
+    """The rank of each point among the distinct ones. Sorting by x alone is much faster, and settles most."""
+    order = np.argsort(x)
+    x, y = x[order], y[order]
+    column = np.cumsum(np.r_[True, x[1:] != x[:-1]])
+    is_mixed = np.zeros(column[-1] + 1, bool)
+    is_mixed[column[1:][(x[1:] == x[:-1]) & (y[1:] != y[:-1])]] = True
+    mixed = np.flatnonzero(is_mixed[column])
+    settled = mixed[np.argsort(x[mixed] + 1j * y[mixed])]
+    order[mixed], y[mixed] = order[settled], y[settled]
+    rank = np.empty(len(order), np.int64)
+    rank[order] = np.cumsum(np.r_[False, (x[1:] != x[:-1]) | (y[1:] != y[:-1])])
+    return rank
+
+
 def _contacts(
     flat: Polylines, place: Ints, is_end: Flags, projection: Projection, tolerance: float, reach: float
 ) -> _Contacts:
     """For each point, the nearest step of each line near it that it is not a point of. Ends look as far as `reach`."""
     xy, steps, owner = flat.xy, flat.steps, flat.owner
-    scale, size = projection.scale(xy[steps]), flat.step_sizes
+    scale = projection.scale(xy)[steps]
+    size = flat.step_sizes / scale
     # "Straight" in degrees and on the ground part by this much, and the author may have meant either.
-    sag = projection.bending * (size / scale) ** 2 / (6 * RADIUS) * (tolerance > 0)
+    sag = projection.bending * (tolerance > 0) / (6 * RADIUS) * size**2
     least = tolerance or reach
-    tree, order = tree_of(xy[steps], xy[steps + 1], least / (least + sag) / scale)
-    asked = np.flatnonzero(is_end | (tolerance > 0))
-    point, side = pairs_within(tree, xy[asked], np.where(is_end[asked], reach, tolerance))
-    point, side = asked[point], order[side]
+    tree, order = tree_of_steps(xy, steps, least / (least + sag) / scale)
+    asked = steps[order]  # in the tree's order, the last point of each line after its last step
+    last = np.flatnonzero(is_end[asked + 1])
+    asked = np.insert(asked, last + 1, asked[last] + 1)
+    asked = asked if tolerance > 0 else asked[is_end[asked]]
+    point, side = pairs_within(tree, xy.take(asked, axis=0), np.where(is_end[asked], reach, tolerance))
+    by_step = np.argsort(order[side], kind="stable")  # so that the earlier of two equally near steps counts
+    point, side = asked[point[by_step]], order[side[by_step]]
     step = steps[side]
     share, gap = nearest_on_steps(xy[step], xy[step + 1], xy[point])
     found = _Contacts(point, step, share, gap / scale[side], tolerance + 4 * share * (1 - share) * sag[side])
 
     along = np.zeros(len(xy))
-    along[steps + 1] = size / scale
+    along[1:][steps] = size
     along = np.cumsum(along)
     far_along = abs(along[step] + share * (along[step + 1] - along[step]) - along[point]) > 3 * reach
     lines = len(flat.first)
-    involved = np.flatnonzero(np.isin(place, place[point]))
+    is_involved = np.zeros(len(place), bool)
+    is_involved[place[point]] = True
+    involved = np.flatnonzero(is_involved[place])
     on_it = np.isin(place[point] * lines + owner[step], place[involved] * lines + owner[involved])
     found = found.take(np.where(owner[step] == owner[point], far_along, ~on_it))
     return found.take(least_of_each(found.point * lines + owner[found.step], found.gap))
@@ -155,16 +178,18 @@ def _joined(
     astride = geographic and is_astride(lines.xy)
     start, end = (unbroken(lines.xy[at], astride) for at in (step[inner], step[inner] + 1))
     xy = np.empty((count + len(inner), 2))
-    xy[place], xy[count:] = lines.xy, conventional(start + share[inner, None] * (end - start), astride)
+    xy[place, 0], xy[place, 1] = lines.xy.T
+    xy[count:] = conventional(start + share[inner, None] * (end - start), astride)
     moved = components_of(len(xy), Edges.of(place[point], target, share))
     moves = np.bincount(place[point], minlength=len(xy)) > 0
-    xy = xy[least_of_each(moved, moves)]  # the line that was met stays where it is
+    xy = xy.take(least_of_each(moved, moves), axis=0)  # the line that was met stays where it is
 
     old = np.insert(place, step[inner] + 1, target[inner])
     owner, final = np.insert(owner, step[inner] + 1, owner[step[inner]]), moved[old]
     doubled = np.r_[False, (np.diff(final) == 0) & (np.diff(old) != 0) & (np.diff(owner) == 0)]
     doubled &= (np.bincount(owner, ~doubled) > 1)[owner]  # a line keeps two points
-    return Polylines.counted(xy[final[~doubled]], np.bincount(owner[~doubled])), final[~doubled], moved
+    final = final[~doubled]
+    return Polylines.counted(xy.take(final, axis=0), np.bincount(owner[~doubled])), final, moved
 
 
 def junctions(lines: Polylines, place: Ints) -> Flags:
@@ -184,4 +209,4 @@ def cut_at(lines: Polylines, is_cut: Flags) -> tuple[Polylines, Ints, Ints]:
     starts = is_cut[steps]
     first, last = steps[starts], steps[np.r_[starts[1:], True]] + 1
     drawn = np.insert(steps, np.flatnonzero(np.r_[starts[1:], True]) + 1, last)
-    return Polylines.counted(lines.xy[drawn], last - first + 1), first, last
+    return Polylines.counted(lines.xy.take(drawn, axis=0), last - first + 1), first, last

@@ -33,8 +33,31 @@ def shortened(geometries: Any, longest: float) -> Any:
     shapely = require("shapely", "geo", "Working with coordinates")
     geometries, length = np.array(geometries, object), shapely.length(geometries)
     long = length > longest
-    geometries[long] = shapely.segmentize(geometries[long], max(longest, length.sum() / _MOST_ADDED))
+    geometries[long] = _segmentized(shapely, geometries[long], max(longest, length.sum() / _MOST_ADDED))
     return geometries
+
+
+def _segmentized(shapely: Any, geometries: Any, longest: float) -> Any:
+    """Ring by ring. Given a polygon, GEOS would check it, slowly, and drop half of one that crosses itself."""
+    kinds, found = shapely.get_type_id(geometries), geometries.copy()
+    is_plain = ~shapely.is_empty(geometries)
+    for kind, apart, together in (
+        (shapely.GeometryType.POLYGON, shapely.get_rings, shapely.polygons),
+        (shapely.GeometryType.MULTIPOLYGON, shapely.get_parts, shapely.multipolygons),
+        (shapely.GeometryType.GEOMETRYCOLLECTION, shapely.get_parts, shapely.geometrycollections),
+    ):
+        if (chosen := is_plain & (kinds == kind)).any():
+            parts, of = apart(geometries[chosen], return_index=True)
+            found[chosen], is_plain[chosen] = (
+                together(_segmentized(shapely, parts, longest), indices=of),
+                False,
+            )
+    finer = shapely.segmentize(geometries[is_plain], longest)
+    is_same_kind = (
+        shapely.get_type_id(finer) == kinds[is_plain]
+    )  # a ring without area may come back as a line
+    found[is_plain] = np.where(is_same_kind, finer, geometries[is_plain])
+    return found
 
 
 class Projection:

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -34,6 +35,8 @@ class Polylines(NamedTuple):
     @classmethod
     def of(cls, column: Column) -> "Polylines":
         """From shapely's lines, WKT or sequences of points. Anything else gives a line without points."""
+        if isinstance(column, LineColumn):
+            return column.lines
         shapely = sys.modules.get("shapely")
         if shapely and all(issubclass(kind, shapely.Geometry | None) for kind in set(map(type, column))):
             geometries = np.array(column, object)
@@ -62,13 +65,12 @@ class Polylines(NamedTuple):
     @property
     def step_sizes(self) -> Floats:
         """Of each of `steps`, in the coordinates' unit."""
-        steps = self.steps
-        return np.hypot(*(self.xy[steps + 1] - self.xy[steps]).T)
+        return np.hypot(*np.diff(self.xy, axis=0).T)[self.steps]
 
     @property
     def tips(self) -> Floats:
         """Shape (lines, 2, 2): the first and the last point of each."""
-        return self.xy[np.column_stack([self.first[:-1], self.first[1:] - 1])]
+        return self.xy.take(np.column_stack([self.first[:-1], self.first[1:] - 1]), axis=0)
 
     def take(self, lines: Ints, backwards: Flags | None = None) -> "Polylines":
         """Some lines, of which some may be turned round."""
@@ -76,7 +78,7 @@ class Polylines(NamedTuple):
         point, of = ranges(first, sizes)
         if backwards is not None:
             point = np.where(backwards[of], (2 * first + sizes - 1)[of] - point, point)
-        return Polylines.counted(self.xy[point], sizes)
+        return Polylines.counted(self.xy.take(point, axis=0), sizes)
 
     def followed_by(self, other: "Polylines") -> "Polylines":
         return Polylines(np.r_[self.xy, other.xy], np.r_[self.first, len(self.xy) + other.first[1:]])
@@ -89,6 +91,25 @@ class Polylines(NamedTuple):
         """An array of LineStrings."""
         shapely = require("shapely", "geo", "Working with coordinates")
         return shapely.linestrings(self.xy, indices=self.owner) if len(self.xy) else np.empty(0, object)
+
+
+class LineColumn(Sequence[Any]):
+    """Lines seen as a column of shapely's, which are made only when asked for."""
+
+    def __init__(self, lines: Polylines) -> None:
+        self.lines = lines
+
+    def __len__(self) -> int:
+        return len(self.lines.first) - 1
+
+    def __getitem__(self, position: Any) -> Any:
+        chosen = range(len(self))[position]
+        if isinstance(chosen, range):
+            return LineColumn(self.lines.take(np.array(chosen, np.int64)))
+        return self.lines.take(np.array([chosen])).as_shapely()[0]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.lines.as_shapely())
 
 
 def _points_of(geometry: Any) -> Floats:

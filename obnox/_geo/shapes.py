@@ -12,7 +12,7 @@ from obnox._geo.courses import Courses
 from obnox._geo.crs import WGS84, crs_text, is_geographic
 from obnox._geo.ground import conventional, is_astride, step_sizes, unbroken
 from obnox._geo.plane import Plane
-from obnox._geo.polylines import Polylines
+from obnox._geo.polylines import LineColumn, Polylines
 from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Source
 from obnox._graph.stretches import Stretches
@@ -83,15 +83,17 @@ class Shapes:
 
     def courses_of(self, edges: Ints) -> Courses:
         """Each from ``u`` to ``v``, whichever way its geometry is stored."""
-        ends = self.xy[np.column_stack([self.graph.u[edges], self.graph.v[edges]])]
+        ends = self.xy.take(np.column_stack([self.graph.u[edges], self.graph.v[edges]]), axis=0)
         lines = Polylines.straight(ends[:, 0], ends[:, 1])
         if self.geometries is not None:
             drawn, own = Polylines.of(_some(self.geometries, edges)), np.arange(len(edges))
-            lines = lines.followed_by(drawn).take(np.where(drawn.sizes > 1, len(edges) + own, own))
-            along, against = (abs(tips - ends).sum(axis=(1, 2)) for tips in (lines.tips, lines.tips[:, ::-1]))
-            lines = lines.take(own, against < along) if (against < along).any() else lines
-        xy, steps = self.unbroken(lines.xy), lines.steps
-        sizes = step_sizes(xy[steps], xy[steps + 1], self.geographic)
+            is_drawn = drawn.sizes > 1
+            lines = drawn if is_drawn.all() else lines.followed_by(drawn).take(own + len(edges) * is_drawn)
+            if not np.array_equal(tips := lines.tips, ends):
+                along, against = (abs(either - ends).sum(axis=(1, 2)) for either in (tips, tips[:, ::-1]))
+                lines = lines.take(own, against < along)
+        xy = self.unbroken(lines.xy)
+        sizes = step_sizes(xy[:-1], xy[1:], self.geographic)[lines.steps]
         return Courses.measured(Polylines(xy, lines.first), sizes, self.graph.length[edges])
 
     @cached_property
@@ -136,6 +138,8 @@ def needed(shapes: Shapes | None, purpose: str) -> Shapes:
 
 
 def _some(column: Column, positions: Ints) -> Column:
+    if isinstance(column, LineColumn):
+        return LineColumn(column.lines.take(positions))
     return column[positions] if isinstance(column, np.ndarray) else [column[i] for i in positions.tolist()]
 
 

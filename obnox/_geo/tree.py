@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._arrays import Floats, Ints
+from obnox._arrays import Floats, Ints, ranges
 from obnox._jit import helper, inline, kernel, signed
 
 LEAF = 8  # sides in a leaf
 WEIGHT = 4  # the last column of both tables
 _BITS = 31  # of each coordinate on the curve: fine enough that one stray site does not blur the rest
-_ROUNDED = 1 + 1e-9  # a box's cost may come out a little above that of a side in it
+ROUNDED = 1 + 1e-9  # a box's cost may come out a little above that of a side in it
 
 
 class Tree(NamedTuple):
@@ -44,25 +44,40 @@ class Probe(NamedTuple):
 
 def tree_of(starts: Floats, ends: Floats, weights: Floats) -> tuple[Tree, Ints]:
     """The tree, and which of the given sides each of its own is."""
-    middle = (starts + ends) / 2
-    middle -= middle.min(axis=0)
-    cells, keys = (
-        (middle / (middle.max() or 1) * (2**_BITS - 1)).astype(np.int64),
-        np.empty(len(middle), np.int64),
-    )
-    _hilbert(cells, keys)
-    order = np.argsort(keys)
-    side = np.column_stack([starts, ends, weights])[order]
-    leaves = 1 << ((len(side) - 1) // LEAF).bit_length()
-    box = np.tile([np.inf, np.inf, -np.inf, -np.inf, np.inf], (2 * leaves, 1))
-    _fill(side, box)
-    return Tree(side, box, np.empty(2 * leaves.bit_length() + 2, np.int64)), order
+    order = along_curve(starts, ends)
+    return _packed(starts, ends, order, weights[order]), order
+
+
+def tree_of_steps(xy: Floats, steps: Ints, weights: Floats) -> tuple[Tree, Ints]:
+    """The same for some steps of lines. Those that follow each other stay together, which leaves less to sort."""
+    first = np.flatnonzero((np.diff(steps, prepend=-2) != 1) | (steps % LEAF == 0))
+    count = np.diff(first, append=len(steps))
+    runs = along_curve(xy.take(steps[first], axis=0), xy.take(steps[first] + count, axis=0))
+    order = ranges(first[runs], count[runs])[0]
+    return _packed(xy[:-1], xy[1:], steps[order], weights[order]), order
+
+
+def _packed(starts: Floats, ends: Floats, rows: Ints, weights: Floats) -> Tree:
+    side, leaves = np.empty((len(rows), WEIGHT + 1)), 1 << ((len(rows) - 1) // LEAF).bit_length()
+    box = np.zeros((2 * leaves, WEIGHT + 1))
+    _fill(np.ascontiguousarray(starts), np.ascontiguousarray(ends), rows, weights, side, box)
+    return Tree(side, box, np.empty(2 * leaves.bit_length() + 2, np.int64))
+
+
+def along_curve(starts: Floats, ends: Floats) -> Ints:
+    """An order of some sides in which most lie near the one before."""
+    middle = np.add(starts.T, ends.T, order="C")  # doubled, which changes no order
+    middle -= middle.min(axis=1, keepdims=True)
+    middle /= middle.max() or 1
+    keys = np.empty(len(starts), np.int64)
+    _hilbert(middle, keys)
+    return np.argsort(keys)
 
 
 @kernel
-def _hilbert(cells: Ints, keys: Ints) -> None:
+def _hilbert(shares: Floats, keys: Ints) -> None:
     for i in range(len(keys)):
-        x, y, key = cells[i, 0], cells[i, 1], 0
+        x, y, key = signed(shares[0, i] * (2**_BITS - 1)), signed(shares[1, i] * (2**_BITS - 1)), 0
         for bit in range(_BITS - 1, -1, -1):
             east, north = (x >> bit) & 1, (y >> bit) & 1
             key = (key << 2) | ((3 * east) ^ north)
@@ -72,20 +87,30 @@ def _hilbert(cells: Ints, keys: Ints) -> None:
 
 
 @inline
-def _widen(box: Floats, node: int, by: Floats, row: int) -> None:
-    for axis in range(2):
-        box[node, axis] = min(box[node, axis], by[row, axis], by[row, axis + 2])
-        box[node, axis + 2] = max(box[node, axis + 2], by[row, axis], by[row, axis + 2])
-    box[node, WEIGHT] = min(box[node, WEIGHT], by[row, WEIGHT])
+def _enclose(box: Floats, node: int, table: Floats, first: int, end: int) -> None:
+    """Make a node the box around some rows of either table. An empty node's row is left out."""
+    west, south, east, north, weight = np.inf, np.inf, -np.inf, -np.inf, np.inf
+    for row in range(first, end):
+        if table[row, WEIGHT] < np.inf:
+            x1, y1, x2, y2 = table[row, 0], table[row, 1], table[row, 2], table[row, 3]
+            west, east = min(west, min(x1, x2)), max(east, max(x1, x2))
+            south, north = min(south, min(y1, y2)), max(north, max(y1, y2))
+            weight = min(weight, table[row, WEIGHT])
+    box[node, 0], box[node, 1], box[node, 2], box[node, 3] = west, south, east, north
+    box[node, WEIGHT] = weight
 
 
 @kernel
-def _fill(side: Floats, box: Floats) -> None:
+def _fill(starts: Floats, ends: Floats, rows: Ints, weights: Floats, side: Floats, box: Floats) -> None:
     for i in range(len(side)):
-        _widen(box, len(box) // 2 + i // LEAF, side, i)
-    for node in range(len(box) - 1, 1, -1):
-        if box[node, WEIGHT] < np.inf:
-            _widen(box, node // 2, box, node)
+        side[i, 0], side[i, 1] = starts[rows[i], 0], starts[rows[i], 1]
+        side[i, 2], side[i, 3] = ends[rows[i], 0], ends[rows[i], 1]
+        side[i, WEIGHT] = weights[i]
+    leaves = len(box) // 2
+    for leaf in range(leaves):
+        _enclose(box, leaves + leaf, side, leaf * LEAF, min(leaf * LEAF + LEAF, len(side)))
+    for node in range(leaves - 1, 0, -1):
+        _enclose(box, node, box, 2 * node, 2 * node + 2)
 
 
 @inline
@@ -138,59 +163,22 @@ def cheapest(tree: Tree, at: Probe, guess: int) -> tuple[int, float]:
     return best, least
 
 
-@helper
-def _list(tree: Tree, at: Probe, limit: float, touching: int, sides: Ints) -> int:
-    """List the sides that cost at most `limit`, with or without those that end at the point.
-
-    Returns how many there are, which may be more than there was room for.
-    """
+@kernel
+def list_cheapest(tree: Tree, at: Probe, share: float, sides: Ints, costs: Floats) -> int:
+    """List the sides whose cost exceeds the least by no more than some share of it. Returns how many."""
+    limit = cheapest(tree, at, signed(0))[1] * (1 + share)
     tree.stack[0], size, count = 1, 1, 0
     while size:
         size -= 1
         node = tree.stack[size]
-        if _least_cost(tree, node, at) <= limit * _ROUNDED:
+        if _least_cost(tree, node, at) <= limit * ROUNDED:
             first, end = sides_in(tree, node)
             if first < 0:
                 tree.stack[size], tree.stack[size + 1] = 2 * node, 2 * node + 1
                 size += 2
             else:
                 for side in range(first, end):
-                    starts = tree.side[side, 0] == at.x and tree.side[side, 1] == at.y
-                    ends = tree.side[side, 2] == at.x and tree.side[side, 3] == at.y
-                    if (touching or not (starts or ends)) and cost_of(tree, side, at) <= limit:
-                        sides[min(count, len(sides) - 1)] = side
+                    if cost_of(tree, side, at) <= limit:
+                        sides[count], costs[count] = side, cost_of(tree, side, at)
                         count += 1
-    return count
-
-
-@kernel
-def list_cheapest(tree: Tree, at: Probe, share: float, sides: Ints, costs: Floats) -> int:
-    """List the sides whose cost exceeds the least by no more than some share of it. Returns how many."""
-    count = _list(tree, at, cheapest(tree, at, signed(0))[1] * (1 + share), signed(1), sides)
-    for i in range(count):
-        costs[i] = cost_of(tree, sides[i], at)
-    return count
-
-
-def pairs_within(tree: Tree, xy: Floats, limits: Floats) -> tuple[Ints, Ints]:
-    """The pairs of a point and a side that costs at most its limit there, but does not end at it."""
-    room, count = 1024, -1
-    while count < 0:
-        room = 4 * room + len(xy) // 4
-        points, sides = np.empty((2, room), np.int64)
-        count = _pairs(tree, xy, limits, points, sides)
-    return points[:count], sides[:count]
-
-
-@kernel
-def _pairs(tree: Tree, xy: Floats, limits: Floats, points: Ints, sides: Ints) -> int:
-    count = 0
-    for point in range(len(xy)):
-        at = Probe(xy[point, 0], xy[point, 1], 0.0, 0.0)
-        found = _list(tree, at, limits[point], signed(0), sides[count:])
-        if count + found >= len(sides):
-            return -1
-        for i in range(count, count + found):
-            points[i] = point
-        count += found
     return count

@@ -13,6 +13,8 @@ from typing import Any
 from obnox._errors import ObnoxError, choices, counted, require, warn
 from obnox._io.compression import ENDINGS, StrPath, check_archive, check_expansion, chunks_of, is_compressed
 from obnox._io.frames import read_frame
+from obnox._io.lines import Drawn, read_drawn
+from obnox._io.raw import WITH_SCHEMA, read_raw
 from obnox._io.request import Loaded, Request
 from obnox._io.sniffing import format_by_name
 from obnox._io.text import read_text, suffix_of
@@ -22,13 +24,23 @@ URI_MARKS = re.compile(r"[!;?]")  # pyogrio reads a path as a URI, and cuts it a
 
 
 def read_lines(request: Request) -> Loaded:
-    return read_frame(read_layer(request.path, LINES, request.layer, request.encoding), request)
+    found = read_layer(request.path, LINES, request.layer, request.encoding, raw=request.ends is None)
+    if isinstance(found, Drawn):
+        return read_drawn(found._replace(crs=request.crs or found.crs), request)
+    return read_frame(found, request)
 
 
 def read_layer(
-    path: StrPath, kinds: Sequence[str], layer: str | None = None, encoding: str | None = None
+    path: StrPath,
+    kinds: Sequence[str],
+    layer: str | None = None,
+    encoding: str | None = None,
+    raw: bool = False,
 ) -> Any:
-    """A data frame. Of several layers, `layer` or else the only one of the first of `kinds` that occurs."""
+    """A data frame. Of several layers, `layer` or else the only one of the first of `kinds` that occurs.
+
+    `raw` asks for a `Drawn` instead, where that is quicker and says the same.
+    """
     name = os.fspath(path)
     with plain_file(path, encoding) as plain:
         start = b"" if os.path.isdir(plain) else next(chunks_of(plain), b"")
@@ -42,7 +54,11 @@ def read_layer(
             with warnings.catch_warnings(record=True) as said:
                 layer = _chosen(name, dict(pyogrio.list_layers(plain).tolist()), kinds, layer)
                 own_encoding = encoding if suffix_of(path) in {".shp", ".dbf", ".zip"} else None
-                frame = pyogrio.read_dataframe(plain, layer=layer, encoding=own_encoding, on_invalid="ignore")
+                options, frame = {"layer": layer, "encoding": own_encoding}, None
+                if raw and suffix_of(path) in WITH_SCHEMA:
+                    frame = read_raw(pyogrio, plain, options)
+                if frame is None:
+                    frame = pyogrio.read_dataframe(plain, **options, on_invalid="ignore")
         except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, UnicodeError) as error:
             reason = str(error).replace(plain, name).partition("; It might help")[0].rstrip(".")
             raise ObnoxError(f"{name} is not a readable map layer ({reason}). Check its format.") from None

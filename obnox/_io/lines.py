@@ -11,7 +11,8 @@ from obnox._geo import noding
 from obnox._geo.crs import could_be_degrees, is_geographic, unit_of
 from obnox._geo.figures import Geometries, parts_of
 from obnox._geo.ground import line_sizes, metres_a_degree
-from obnox._geo.polylines import LINE_TYPES, Polylines
+from obnox._geo.polylines import LINE_TYPES, LineColumn, Polylines
+from obnox._geo.wkb import Unpacked
 from obnox._graph.facts import TOLERANCE, Facts
 from obnox._graph.source import Column, Table, cells_at
 from obnox._io.dialect import key_of
@@ -22,7 +23,7 @@ from obnox._io.request import Loaded, Request
 class Drawn(NamedTuple):
     """A layer's rows."""
 
-    geometries: Geometries
+    geometries: Geometries | Unpacked
     columns: Mapping[str, Column]
     crs: str | None
     index: Any
@@ -43,18 +44,22 @@ def read_drawn(drawn: Drawn, request: Request) -> Loaded:
     parts, first, last = noding.cut_at(found.lines, is_vertex[found.place])
     row, vertex = row[found.lines.owner[first]], (np.cumsum(is_vertex) - 1)[found.place]
     xy = np.empty((np.count_nonzero(is_vertex), 2))
-    xy[vertex[first]], xy[vertex[last]] = found.lines.xy[first], found.lines.xy[last]
+    for tip in (first, last):
+        xy[vertex[tip]] = found.lines.xy.take(tip, axis=0)
 
     length = measured(parts, drawn.crs, request.path)
     whole = np.bincount(row, length)[row]
-    columns = {name: cells_at(column, row) for name, column in drawn.columns.items()}
+    columns = {
+        name: column[row] if isinstance(column, np.ndarray) else cells_at(column, row)
+        for name, column in drawn.columns.items()
+    }
     table = Table(len(xy), vertex[first], vertex[last], coordinate_system=drawn.crs)
     table.vertex_columns = {"x": xy[:, 0], "y": xy[:, 1]}
     table.edge_columns = {
         **columns,
         "feature": columns.get("feature", row),
         MEASURED: length,
-        "geometry": parts.as_shapely(),
+        "geometry": LineColumn(parts),
     }
     table.facts = Facts(
         row=row,
@@ -71,25 +76,32 @@ def read_drawn(drawn: Drawn, request: Request) -> Loaded:
 
 def _lines_of(drawn: Drawn, path: str) -> tuple[Polylines, Ints, Floats]:
     """The single lines, the row of each, and the height of each point in metres or NaN."""
-    shapely = require("shapely", "geo", "A network from lines")
-    parts, row = parts_of(drawn.geometries)
-    order = np.flatnonzero(np.isin(shapely.get_type_id(parts), LINE_TYPES))
-    order = order[np.argsort(row[order], kind="stable")]
-    parts, row = parts[order], row[order]
+    given = drawn.geometries
+    lines, row, height = given if isinstance(given, Unpacked) else _unpacked(given)
     if len(row) == 0:
         raise ObnoxError(f"{path} has no lines, so it is not a network. Check the file and the layer.")
-    if lost := np.count_nonzero(np.bincount(row, minlength=len(drawn.geometries)) == 0):
+    if lost := np.count_nonzero(np.bincount(row, minlength=len(drawn.index)) == 0):
         warn(f"{path}: {counted(lost, 'feature')} without a line left out.")
-    xyz = shapely.get_coordinates(parts, include_z=True)
-    lines = Polylines.counted(np.ascontiguousarray(xyz[:, :2]), shapely.get_num_coordinates(parts))
     check_coordinates(lines.xy, drawn.crs, path)
-    height = xyz[:, 2] * (1 if drawn.crs is None or is_geographic(drawn.crs) else unit_of(drawn.crs))
+    height = height * (1 if drawn.crs is None or is_geographic(drawn.crs) else unit_of(drawn.crs))
     if (levels := _levels(drawn.columns)) is not None:
         height = np.full(len(height), np.nan)
         is_first, is_last = np.r_[True, np.diff(row) > 0], np.r_[np.diff(row) > 0, True]
         height[lines.first[:-1][is_first]] = levels[0, row[is_first]]
         height[lines.first[1:][is_last] - 1] = levels[1, row[is_last]]
     return lines, row, height
+
+
+def _unpacked(geometries: Geometries) -> Unpacked:
+    shapely = require("shapely", "geo", "A network from lines")
+    parts, row = parts_of(geometries)
+    order = np.flatnonzero(np.isin(shapely.get_type_id(parts), LINE_TYPES))
+    order = order[np.argsort(row[order], kind="stable")]
+    xyz, sizes = (
+        shapely.get_coordinates(parts[order], include_z=True),
+        shapely.get_num_coordinates(parts[order]),
+    )
+    return Unpacked(Polylines.counted(np.ascontiguousarray(xyz[:, :2]), sizes), row[order], xyz[:, 2])
 
 
 def _levels(columns: Mapping[str, Column]) -> Floats | None:

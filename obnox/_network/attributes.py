@@ -5,16 +5,18 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from obnox._arrays import Ints
 from obnox._errors import ObnoxError
-from obnox._graph.source import cells_at
+from obnox._graph.source import Column, cells_at
 from obnox._network.columns import is_missing, plain
 from obnox._network.matching import values_in
 from obnox._network.model import Model
 
 _NAMES = ("name", "street", "streetname", "fullname", "stname", "roadname", "ref")  # in order of preference
 SCALARS = {str, int, float, bool, type(None)}
+_WIDEST: dict[str, Any] = {"b": bool, "i": np.int64, "f": np.float64}  # by NumPy's kind
 
 
 def attributes_of(model: Model, edge: int) -> dict[str, Any]:
@@ -30,14 +32,16 @@ def attributes_of(model: Model, edge: int) -> dict[str, Any]:
 
 def attribute_columns(
     model: Model, edges: Ints, wanted: Callable[[str], bool] = bool
-) -> dict[str, list[Any]]:
-    """The same of many, with None for what is blank; only the attributes whose names are `wanted`."""
+) -> dict[str, list[Any] | NDArray[Any]]:
+    """The same of many, with None for what is blank; only the attributes whose names are `wanted`.
+
+    An array of numbers without a blank stays an array.
+    """
     columns = {}
     try:
         for key in model.source.edge_attributes():
             if key != "geometry" and wanted(key) and (column := model.source.edge_values(key)) is not None:
-                cells = cells_at(column, model.position(edges))
-                columns[key] = [None if cell != cell or cell == "" else cell for cell in _all_simple(cells)]
+                columns[key] = _simple_cells(column, model.position(edges))
     except ObnoxError:
         return {}
     return columns
@@ -62,10 +66,15 @@ def _key(attribute: str) -> str:
     return re.sub(r"[\W_]", "", str(attribute).casefold())
 
 
-def _all_simple(cells: list[Any]) -> list[Any]:
-    return (
-        cells if set(map(type, cells)) <= SCALARS else [None if is_missing(c) else _simple(c) for c in cells]
-    )
+def _simple_cells(column: Column, positions: Ints) -> list[Any] | NDArray[Any]:
+    if type(column) is np.ndarray and column.ndim == 1 and column.dtype.kind in _WIDEST:
+        numbers = column[positions].astype(_WIDEST[column.dtype.kind])
+        if not np.isnan(numbers).any():
+            return numbers
+    cells = cells_at(column, positions)
+    if not set(map(type, cells)) <= SCALARS:
+        cells = [None if is_missing(cell) else _simple(cell) for cell in cells]
+    return [None if cell != cell or cell == "" else cell for cell in cells]
 
 
 def _simple(cell: Any) -> Any:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from obnox._arrays import Floats, Ints, least_of_each
+from obnox._geo.pairing import pairs_within
 from obnox._geo.polylines import nearest_on_steps
 from obnox._geo.shapes import Shapes
-from obnox._geo.tree import pairs_within, tree_of
+from obnox._geo.tree import tree_of_steps
 from obnox._network.model import Model
 
 NEAR_MISS = 5.0  # metres: less than the width of a street
@@ -71,7 +72,7 @@ def _near_misses(shapes: Shapes) -> Floats:
     ends = np.column_stack([graph.u, graph.v])
     edge, side = np.nonzero(np.bincount(ends.ravel())[ends] == 1)
     tips = courses.lines.tips[edge, side]
-    tree, order = tree_of(xy[steps], xy[steps + 1], 1 / plane.scale(xy[steps]))
+    tree, order = tree_of_steps(xy, steps, 1 / plane.scale(xy)[steps])
     end, step = pairs_within(tree, tips, np.full(len(tips), reach))
     step = steps[order[step]]
     own, other, root = edge[end], courses.edge[step], ends[edge[end], 1 - side[end]]

@@ -224,10 +224,18 @@ class Ids:
             return False
 
 
-def _ids_at(ids: Column, positions: Ints) -> list[Hashable]:
+def ids_at(ids: Column, positions: Ints) -> list[Hashable] | Ints:
+    """Some ids: as an array if they are held as integers, and else in a list."""
     if isinstance(ids, range):
-        return (ids.start + positions.astype(np.int64)).tolist()
+        return ids.start + positions.astype(np.int64)
+    if isinstance(ids, np.ndarray) and ids.dtype.kind == "i":
+        return ids[positions].astype(np.int64)
     return list(map(plain, cells_at(ids, positions)))
+
+
+def _ids_at(ids: Column, positions: Ints) -> list[Hashable]:
+    found = ids_at(ids, positions)
+    return found if isinstance(found, list) else found.tolist()
 
 
 def _examples(items: str, ids: Column) -> str:

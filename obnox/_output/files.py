@@ -3,8 +3,6 @@
 import json
 import math
 import os
-import shutil
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -14,9 +12,9 @@ import numpy as np
 from obnox._errors import ObnoxError, require, show
 from obnox._geo.crs import WGS84, transformed
 from obnox._io.compression import StrPath
-from obnox._io.layers import URI_MARKS
 from obnox._network.attributes import SCALARS
 from obnox._network.columns import plain
+from obnox._output.geopackage import write_geopackage
 from obnox._output.staging import kind_of, staged
 from obnox._output.tables import write_csv, write_workbook
 from obnox._results.comparison import Comparison, Trial, rows_of
@@ -57,7 +55,7 @@ def write_draft(result: Result | Comparison, path: StrPath, draft: Path) -> None
     if isinstance(result, Comparison):
         kind_of(path, TABLES)
         rows = rows_of(result)
-        columns = {key: [row[key] for row in rows] for key in (rows[0] if rows else Trial._fields)}
+        columns: Columns = {key: [row[key] for row in rows] for key in (rows[0] if rows else Trial._fields)}
         write_features(Features(columns, {}, None, None, True), "comparison", path, draft)
         return
     suffix, centers = kind_of(path, SUFFIXES), centers_in(result)
@@ -81,20 +79,25 @@ def write_features(features: Features, layer: str, path: StrPath, draft: Path) -
         require("pyarrow", "parquet", "Writing GeoParquet")
         features.as_frame("Writing GeoParquet").to_parquet(draft)
     elif suffix == ".gpkg":
-        _write_geopackage(features, layer, path, draft)
+        write_geopackage(features, layer, path, draft)
     else:
         _write_geojson(features, draft)
 
 
 def _scalars(columns: Columns) -> Columns:
     """Ids like ``(u, v)`` and lists of values become text, and so do the numbers in a column that has text."""
-    found = {}
-    for name, cells in columns.items():
-        cells = cells if set(map(type, cells)) <= SCALARS else list(map(_scalar, cells))
-        kinds = set(map(type, cells)) - {type(None)}
-        mixed = len(kinds) > 1 and not kinds <= {int, float}
-        found[name] = [None if cell is None else str(cell) for cell in cells] if mixed else cells
-    return found
+    return {
+        name: cells if isinstance(cells, np.ndarray) else _alike(cells) for name, cells in columns.items()
+    }
+
+
+def _alike(cells: list[Any]) -> list[Any]:
+    if not (kinds := set(map(type, cells))) <= SCALARS:
+        cells = list(map(_scalar, cells))
+        kinds = set(map(type, cells))
+    kinds -= {type(None)}
+    mixed = len(kinds) > 1 and not kinds <= {int, float}
+    return [None if cell is None else str(cell) for cell in cells] if mixed else cells
 
 
 def _scalar(value: Any) -> Any:
@@ -133,21 +136,3 @@ def as_json(content: Any) -> str:
         return json.dumps(content, default=_scalar, allow_nan=False)
     except ValueError:
         return json.dumps(strict(content), default=_scalar)
-
-
-def _write_geopackage(features: Features, layer: str, path: StrPath, draft: Path) -> None:
-    pyogrio, frame = (
-        require("pyogrio", "geo", "Writing a GeoPackage"),
-        features.as_frame("Writing a GeoPackage"),
-    )
-    with tempfile.TemporaryDirectory() as folder:
-        plain = Path(folder, "draft.gpkg") if URI_MARKS.search(str(draft)) else draft
-        if os.path.exists(path) and os.path.getsize(path):
-            shutil.copyfile(path, plain)
-        try:
-            pyogrio.write_dataframe(frame, plain, layer=layer, driver="GPKG")
-        except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
-            reason = str(error).replace(str(plain), os.fspath(path))
-            raise ObnoxError(f"Cannot write {os.fspath(path)}: {reason}. It is unchanged.") from None
-        if plain != draft:
-            shutil.move(plain, draft)

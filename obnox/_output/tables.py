@@ -10,20 +10,20 @@ import numpy as np
 
 from obnox._errors import ObnoxError, counted, require, warn
 from obnox._geo.polylines import as_wkt
-from obnox._results.features import Features
+from obnox._results.features import Columns, Features, listed
 
 _EXCEL_ROWS, _EXCEL_LETTERS, _EXCEL_DIGITS = 1_048_576, 32_767, 15  # the most in a sheet, a cell and a number
 
 
 def _rows_of(features: Features) -> list[Any]:
     """The header, then the rows."""
-    geometry: dict[str, list[Any]] = {}
+    geometry: Columns = {}
     if features.lines is not None and features.are_points:
         x, y = np.where(np.isnan(features.lines.xy), np.array(None), features.lines.xy).T.tolist()
         geometry = {"x": x, "y": y}
     elif features.lines is not None:
         geometry = {"WKT": list(map(as_wkt, features.lines.each()))}
-    columns = features.own | geometry | features.further
+    columns = listed(features.own | geometry | features.further)
     return [list(columns), *zip(*columns.values(), strict=True)]
 
 

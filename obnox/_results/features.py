@@ -4,10 +4,15 @@ from collections.abc import Iterator, Mapping
 from html import escape
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from obnox._errors import require
 from obnox._geo.polylines import Polylines
 
-Columns = dict[str, list[Any]]
+Cells = list[Any] | NDArray[Any]
+"""An array holds int64, float64 or bool, and nothing is missing from it."""
+Columns = dict[str, Cells]
 
 _RESERVED = {"fid", "geom", "geometry", "wkt", "x", "y", "rank"}  # columns that some format or writer adds
 
@@ -27,7 +32,7 @@ class Features(NamedTuple):
         return self.own | self.further
 
     def rows(self) -> Iterator[dict[str, Any]]:
-        columns = self.columns
+        columns = listed(self.columns)
         return (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
 
     def as_geojson(self) -> list[dict[str, Any]]:
@@ -54,9 +59,20 @@ class Features(NamedTuple):
         )
 
 
-def beside(own: Columns, ours: Columns, attributes: Mapping[Any, list[Any]]) -> Columns:
+def listed(columns: Columns) -> dict[str, list[Any]]:
+    """With Python's own numbers."""
+    return {
+        name: cells.tolist() if isinstance(cells, np.ndarray) else cells for name, cells in columns.items()
+    }
+
+
+def _holds_something(cells: Cells) -> bool:
+    return len(cells) > (0 if isinstance(cells, np.ndarray) else cells.count(None))
+
+
+def beside(own: Columns, ours: Columns, attributes: Mapping[Any, Cells]) -> Columns:
     """Our further columns that hold something, then the attributes under names that clash with nothing."""
-    columns = {name: cells for name, cells in ours.items() if any(cell is not None for cell in cells)}
+    columns = {name: cells for name, cells in ours.items() if _holds_something(cells)}
     taken = {*_RESERVED, *own, *ours}
     for key, cells in attributes.items():
         name = str(key)

@@ -12,8 +12,9 @@ from obnox._geo.shapes import needed
 from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches
 from obnox._network.attributes import attribute_columns
+from obnox._network.ids import ids_at
 from obnox._network.model import Model
-from obnox._results.features import Columns, Features, beside, html_table
+from obnox._results.features import Columns, Features, beside, html_table, listed
 
 
 class Stretch(NamedTuple):
@@ -88,13 +89,13 @@ class Region:
         return len(self._stretches.edge)
 
     def __iter__(self) -> Iterator[Stretch]:
-        return map(Stretch._make, zip(*self._columns().values(), strict=True))
+        return map(Stretch._make, zip(*listed(self._columns()).values(), strict=True))
 
     def _columns(self) -> Columns:
         (edge, start, end), model = self._stretches, self._model
-        u, v = (model.ids.vertex_ids(ends[edge]) for ends in (model.graph.u, model.graph.v))
-        edges = model.ids.edge_ids(model.position(edge))
-        return {"edge": edges, "u": u, "v": v, "start": start.tolist(), "end": end.tolist()}
+        u, v = (ids_at(model.ids.vertices, ends[edge]) for ends in (model.graph.u, model.graph.v))
+        edges = ids_at(model.ids.edges, model.position(edge))
+        return {"edge": edges, "u": u, "v": v, "start": start, "end": end}
 
     def __repr__(self) -> str:
         stretches = counted(len(self), "stretch", "stretches")
@@ -131,7 +132,7 @@ def features_of_region(region: Region, mapped: bool) -> Features:
     """`mapped` insists on coordinates."""
     model, own = region._model, region._columns()
     shapes = needed(model.shapes, "A region on a map") if mapped else model.shapes
-    ours: Columns = {"cost": region.costs.tolist(), "unit": [region.unit] * len(region)}
+    ours: Columns = {"cost": region.costs, "unit": [region.unit] * len(region)}
     ours["credit"] = [region.credit] * len(region)
     further = beside(own, ours, attribute_columns(model, region._stretches.edge))
     return Features(own, further, shapes.cut(region._stretches) if shapes else None, model.crs, False)

@@ -138,7 +138,7 @@ class Along(Cost):
         layout, peaks = self._whole, np.zeros(len(stretches.edge))
         problem, graph = layout.problem, layout.problem.graph
         parts, piece, of = layout.subdivision.pieces(stretches)
-        needed = np.unique(piece[self._reached(parts.edge)])
+        needed = np.flatnonzero(np.bincount(piece[self._reached(parts.edge)]))
         limit = 0.0
         if len(needed):
             limit = _methods.run("auto", replace(problem, places=graph.edges.take(needed), stats={})).value

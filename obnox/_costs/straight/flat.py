@@ -6,6 +6,7 @@ from obnox._arrays import Floats, Ints
 from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, require
 from obnox._geo.figures import POLYGON, Sides, parts_of, sides_of
+from obnox._geo.inside import covers
 from obnox._geo.plane import Plane
 from obnox._geo.polylines import nearest_on_steps
 from obnox._geo.shapes import needed
@@ -56,8 +57,7 @@ class FlatSites:
         if len(self._polygons) == 0 or len(xy) == 0:
             return self._polygon_sites[:0], self._polygon_sites[:0]
         point, polygon = self._boxes.query(self._shapely.points(xy))
-        self._shapely.prepare(self._polygons[polygon])
-        inside = self._shapely.intersects_xy(self._polygons[polygon], *xy[point].T)
+        inside = covers(self._polygons, polygon, xy[point])
         return point[inside], self._polygon_sites[polygon[inside]]
 
     def cheapest(self, xy: Floats) -> tuple[int, float]:

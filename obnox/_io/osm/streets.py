@@ -10,7 +10,7 @@ from obnox._errors import ObnoxError, counted, figure, warn
 from obnox._geo import noding
 from obnox._geo.crs import WGS84
 from obnox._geo.ground import line_sizes
-from obnox._geo.polylines import Polylines
+from obnox._geo.polylines import LineColumn, Polylines
 from obnox._graph.facts import Facts
 from obnox._graph.graph import Graph, in_fragment
 from obnox._graph.source import Table
@@ -45,7 +45,7 @@ def read_streets(request: Request) -> Loaded:
     seconds = length / columns.pop("speed")
     table = Table(len(ids), ends[: len(way)], ends[len(way) :], True, ids, coordinate_system=WGS84)
     table.vertex_columns = {"x": xy[:, 0], "y": xy[:, 1]}
-    geometry = parts.take(np.flatnonzero(kept)).as_shapely()
+    geometry = LineColumn(parts.take(np.flatnonzero(kept)))
     table.edge_columns = {**columns, "length": length, TRAVEL_TIME: seconds, "geometry": geometry}
     table.facts = Facts(
         units={"length": "m", TRAVEL_TIME: "s"},
