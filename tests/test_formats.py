@@ -5,10 +5,12 @@ import struct
 
 import igraph
 import networkx as nx
+import numpy as np
 import pytest
 
 import obnox
 from obnox import ObnoxError
+from obnox._io import compression, text
 
 pytestmark = pytest.mark.filterwarnings("error::obnox.ObnoxWarning")
 
@@ -52,6 +54,53 @@ def test_files_from_networkx(tmp_path, suffix):
     (nx.write_gml if suffix == ".gml" else nx.write_graphml)(graph, str(tmp_path / f"a{suffix}"))
     found = obnox.center(tmp_path / f"a{suffix}", site_weight="w")
     assert (found.value, found.u, found.v, found.offset) == (5.5, "007", "Säge & Co", 2.75)
+
+
+@pytest.mark.parametrize("kind", ["graphml", "gml"])
+@pytest.mark.parametrize("seed", range(5))
+def test_attributes_that_only_some_have_read_as_in_networkx(tmp_path, kind, seed):
+    random, graph, path = (
+        np.random.default_rng(seed),
+        nx.gnm_random_graph(8, 14, seed),
+        tmp_path / f"a.{kind}",
+    )
+    values = [7, -2.5, 1e-20, "S\u00e4ge <&> Co", "007"]
+    for record in [*graph.nodes.values(), *graph.edges.values()]:
+        record.update({name: values[random.integers(5)] for name in "abc" if random.random() < 0.6})
+    getattr(nx, f"write_{kind}")(graph, path)
+    network, wanted = obnox.read(path), nx.relabel_nodes(getattr(nx, f"read_{kind}")(path), int)
+    for u, v, record in wanted.edges(data=True):
+        assert {
+            k: value for k, value in network.edge_attributes((u, v)).items() if value is not None
+        } == record
+    assert network._model.source.vertex_values("a") == [wanted.nodes[x].get("a") for x in network.vertices]
+
+
+def test_graphml_in_any_order_and_nested(file):
+    content = """ <graphml xmlns:y="y"><graph>
+    <edge source="a" target="c"><data key="d">4<y:shape>9</y:shape>1</data></edge><edge source="a" target="b"/>
+    <node id="a"/><node id="b"><graph><node id="c"/></graph></node></graph>
+    <key id="d" for="edge" attr.name="length" attr.type="int"><default>2</default></key></graphml>"""
+    network = obnox.read(file("a.graphml", content))
+    assert (list(network.vertices), network.length.tolist()) == (["a", "b", "c"], [4, 2])
+
+
+@pytest.mark.parametrize("size", range(1, 8))
+def test_text_may_be_cut_into_parts_anywhere(file, monkeypatch, size):
+    monkeypatch.setattr(text, "chunks_of", lambda path: compression.chunks_of(path, size))
+    for content in (
+        "\ufeffa\r\r\n\u0141\r\n\U0001f6a7\r\rb\r",
+        "a\r\n\u0141\x1a",
+        "\u0141\r\n".encode("utf-16"),
+    ):
+        path = file("a.xml", content)
+        assert "".join(part.decode() for part in text.utf8_parts(path)) == text.read_text(path)
+
+
+def test_an_entity_is_found_where_two_parts_meet(file, monkeypatch):
+    monkeypatch.setattr(text, "chunks_of", lambda path: compression.chunks_of(path, 16))
+    with pytest.raises(ObnoxError, match="defines XML entities"):
+        obnox.read(file("a.graphml", '<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>'))
 
 
 @pytest.mark.parametrize("suffix", [".graphml", ".gml"])

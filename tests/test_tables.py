@@ -1,10 +1,12 @@
 """Tables as people save them give the clean file's result, or a message with the file and line."""
 
 import bz2
+import csv
 import gzip
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import obnox
@@ -108,6 +110,27 @@ def test_text_ids_are_told_apart_and_keep_the_order_of_first_mention(file, seed)
     assert [end for edge in edges(network) for end in edge[:2]] == mentions
 
 
+@pytest.mark.parametrize("separator", ",;\t ")
+@pytest.mark.parametrize("prefix", ["", "n"])
+def test_comments_among_the_rows_are_skipped_in_bulk(file, monkeypatch, separator, prefix):
+    random, lines = np.random.default_rng(0), ["source,target,length,name"]
+    comments = ["#", "#plain", "# a,b,c,d,e", '# a 5" pipe', '# he said,"so, ""so"""', "#,1,2", "#x,,"]
+    for row in range(60):
+        lines += [f"{prefix}{row},{prefix}{row + 1},{row}.5,street{row}", random.choice(comments)]
+    path = file("a.txt", "\n".join([*lines, "# total: 60"]).replace(",", separator))
+    monkeypatch.setattr(bulk, "LARGE", 0)
+    monkeypatch.setattr("obnox._io.sheet.Sheet.texts", None)
+    network, wanted = obnox.read(path), pd.read_csv(path, sep=separator, comment="#")
+    assert edges(network) == list(wanted.iloc[:, :3].itertuples(index=False, name=None))
+    assert [network.edge_attributes(row)["name"] for row in range(60)] == wanted["name"].tolist()
+
+
+def test_a_long_cell_is_read_and_leaves_the_limit_of_csv_alone(file):
+    limit = csv.field_size_limit()
+    network = obnox.read(file("a.csv", f"u,v,length,note\n1,2,3,{'x' * (limit + 1)}\n"))
+    assert (len(network.edge_attributes(0)["note"]), csv.field_size_limit()) == (limit + 1, limit)
+
+
 def test_vertices_may_be_called_u_and_v(file):
     assert obnox.read(file("a.txt", "a b\nu v\nv a\n")).m == 3
 
@@ -150,6 +173,7 @@ def test_options_settle_what_is_ambiguous(file):
         ('source,target,length,note\n1,2,3,"open\n2,3,4,x\n', "line 2: a quote is not closed"),
         ('source,target,length,note\n1,2,3,"open\n2,3,4,"x\n', "line 2: a quote is not closed"),
         ("source,target,length\n1,2,3\n#2,3,4\n", "line 3: '#2' may be a vertex or start a comment"),
+        ('source,target,length\n# a,"open\n1,2,3\n', "line 2: a quote is not closed"),
         ("source,target,length,Length\n1,2,3,4\n", "'length' and 'Length' mean the same"),
         ("source,target,length\n1,2,3\n2,3,4\nTotal,5,7\n", "line 4 is the total"),
         (CLEAN.encode() + b"\xe4,7,1\n", "line 5: a stray byte"),

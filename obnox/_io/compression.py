@@ -50,12 +50,12 @@ def is_compressed(path: StrPath) -> bool:
         return _opener(file) is not None
 
 
-def chunks_of(path: StrPath) -> Iterator[bytes]:
-    """The content, a part at a time."""
+def chunks_of(path: StrPath, most: int = _CHUNK) -> Iterator[bytes]:
+    """The content, a part at a time. A file that is not compressed comes whole if `most` is -1."""
     with _opened(path) as file:
         opener, size = _opener(file), 0
         if opener is None:
-            yield from iter(lambda: file.read(_CHUNK), b"")
+            yield from iter(lambda: file.read(most), b"")
             return
         try:
             with opener(file) as content:
@@ -71,7 +71,7 @@ def chunks_of(path: StrPath) -> Iterator[bytes]:
 
 def read_bytes(path: StrPath) -> bytes:
     """The whole content."""
-    return b"".join(chunks_of(path))
+    return b"".join(chunks_of(path, -1))
 
 
 def check_expansion(path: StrPath, packed: int, unpacked: int) -> None:

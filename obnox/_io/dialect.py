@@ -1,6 +1,6 @@
 """What the top of a table shows: its separator, its header, and where its rows begin."""
 
-import csv
+import importlib.util
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice
@@ -15,6 +15,20 @@ _SEPARATORS = "\t;|, "  # in order of preference; a space stands for any run of 
 _LOOK_AHEAD = 60  # lines with something on them
 
 IsHeader = Callable[[list[str]], bool]
+
+
+def _own_csv() -> Any:
+    """A second instance of the module behind `csv`, whose limit on a cell can be lifted for us alone."""
+    spec = importlib.util.find_spec("_csv")
+    assert spec is not None
+    assert spec.loader is not None
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    module.field_size_limit(2**31 - 1)  # a long geometry is no error
+    return module
+
+
+CSV = _own_csv()
 
 
 class Dialect(NamedTuple):
@@ -60,7 +74,7 @@ def reader(lines: Iterable[str], separator: str, strict: bool = False) -> Any:
     """A `csv.reader` for one of our separators."""
     if separator == " ":
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
-    return csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
+    return CSV.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
 def _cells(line: str, separator: str) -> list[str]:
@@ -77,8 +91,6 @@ def _where(path: str, line: re.Match[str]) -> str:
 
 def detect(path: str, text: str, is_header: IsHeader) -> Dialect:
     """`is_header` knows the header by its cells. Whatever stands above that is a title."""
-    if len(text) > csv.field_size_limit():  # a long geometry is no error
-        csv.field_size_limit(min(len(text), 2**31 - 1))
     top, separators = list(islice(re.finditer(r"(?m)^.*[^\s,;|\"].*$", text), _LOOK_AHEAD)), _SEPARATORS
     if top and (hint := re.fullmatch(r'"?sep=(.)"?\s*', top[0][0], re.IGNORECASE)):
         separators, top = hint[1], top[1:]

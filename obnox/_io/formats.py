@@ -12,9 +12,10 @@ from obnox._geo.polylines import Polylines
 from obnox._graph.source import Table
 from obnox._io import frames, layers, lines
 from obnox._io.edge_list import read_edge_list
+from obnox._io.gml import read_gml
+from obnox._io.graphml import read_graphml
 from obnox._io.gt import read_gt
 from obnox._io.headings import MEASURED
-from obnox._io.markup import read_gml, read_graphml
 from obnox._io.nodes import add_nodes, sibling
 from obnox._io.osm.streets import read_streets
 from obnox._io.request import Loaded, Request
@@ -105,6 +106,7 @@ def _measure(table: Table, request: Request) -> str:
 
 def _is_doubled(table: Table) -> bool:
     """Judged by the rows at some vertices, if there are many."""
-    sample = (np.minimum(table.u, table.v) % (len(table.u) // _SAMPLED_ROWS + 1) == 0) & (table.u != table.v)
+    low, every = np.minimum(table.u, table.v), len(table.u) // _SAMPLED_ROWS + 1
+    sample = np.flatnonzero((low // every * every == low) & (table.u != table.v))  # NumPy's % is much slower
     u, v = table.u[sample].astype(np.int64), table.v[sample].astype(np.int64)
     return len(u) > 0 and np.isin(u * table.n + v, v * table.n + u).mean() >= _NEARLY_ALL

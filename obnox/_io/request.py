@@ -76,9 +76,9 @@ def numbered(mentions: Sequence[str] | NDArray[Any]) -> tuple[Column, Ints]:
             return ids, positions.astype(np.int32)
         present = np.zeros(high + 1, bool)
         present[mentions] = True
-        ids = np.flatnonzero(present)
-        positions = (np.cumsum(present, dtype=np.int32) - 1)[mentions]
-        return range(ids[0], high + 1) if len(ids) and ids[0] + len(ids) == high + 1 else ids, positions
+        if present[(first := int(present.argmax())) :].all():
+            return range(first, high + 1), np.subtract(mentions, first, dtype=np.int32)
+        return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[mentions]
 
     position: dict[str, int] = {}
     positions = np.array([position.setdefault(text, len(position)) for text in mentions], np.int32)

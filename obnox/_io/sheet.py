@@ -1,6 +1,5 @@
 """A delimited text table as people save it: its cells, its numbers, and the line of each row."""
 
-import csv
 import io
 import os
 import re
@@ -12,7 +11,7 @@ import numpy as np
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, counted, show
 from obnox._io.compression import StrPath
-from obnox._io.dialect import COMMENTS, IsHeader, cleaned, detect, reader
+from obnox._io.dialect import COMMENTS, CSV, IsHeader, cleaned, detect, reader
 from obnox._io.numerals import parse_numbers
 from obnox._io.text import at_line, line_of
 
@@ -28,7 +27,7 @@ class Sheet:
         self.names = names and names[: self.width]
         self._first_line, self.body = line_of(text, start), text[start:]
         self.at_top = at_line(path, self._first_line)
-        self.regular = False  # known to have one row on each line that is not blank
+        self.regular = False  # known to have one row on each line that is neither blank nor a comment
         self.point_is_safe = self.separator != ";"  # semicolons come from where 1.234 is in the thousands
 
     def where(self, row: int) -> str:
@@ -47,34 +46,33 @@ class Sheet:
 
     @cached_property
     def _lines(self) -> list[str]:
-        return [line for line in self.body.split("\n") if line.strip(" \t")]
+        blanks = " " if self.separator == "\t" else " \t"
+        lines = self.body.split("\n")
+        return [line for line in lines if line.strip(" \t") and not line.lstrip(blanks).startswith(COMMENTS)]
 
     def numbers(self, column: int, what: str) -> Floats:
         """One column's numbers."""
         values = parse_numbers(self.texts(column), what, self.where, self.decimal, self.point_is_safe)
-        if (
-            len(values) > 2
-            and self.may_end_in_total()
-            and np.isclose(values[-1], values[:-1].sum(), rtol=1e-3)
-        ):
+        if self.ends_in_total(values):
             raise ObnoxError(f"{self.where(-1)} is the total of the rows above it. Remove it.")
         return values
 
-    def may_end_in_total(self) -> bool:
-        """Whether the last row is labelled like a sum."""
+    def ends_in_total(self, values: Floats) -> bool:
+        """Whether the last row is labelled like a sum, and is that of a column."""
         last = self.body[-1000:].rstrip(" \t\n,;").rpartition("\n")[2]
-        return re.search(r"(?i)\b(totals?|sum|summe|gesamt)\b", last) is not None
+        is_labelled = re.search(r"(?i)\b(totals?|sum|summe|gesamt)\b", last) is not None
+        return is_labelled and len(values) > 2 and bool(np.isclose(values[-1], values[:-1].sum(), rtol=1e-3))
 
     def _parsed(self, strict: bool) -> Iterator[tuple[int, list[str]]]:
         rows, line = reader(io.StringIO(self.body), self.separator, strict), 0
         try:
             for cells in rows:
                 if not strict and rows.line_num > line + 1:
-                    raise csv.Error("unexpected end of data")
+                    raise CSV.Error("unexpected end of data")
                 if cells:
                     yield self._first_line + line, cells
                 line = rows.line_num
-        except csv.Error as error:
+        except CSV.Error as error:
             if "expected after" in str(error):
                 raise
             where = at_line(self.path, self._first_line + line)
@@ -85,7 +83,7 @@ class Sheet:
         """The line of each row, and the columns."""
         try:
             parsed = list(self._parsed(strict=True))
-        except csv.Error:  # something follows a closing quote, usually a space
+        except CSV.Error:  # something follows a closing quote, usually a space
             parsed = list(self._parsed(strict=False))
         lines, rows = [], []
         for line, raw in parsed:

@@ -3,10 +3,12 @@
 import codecs
 import os
 import re
+from collections import deque
+from collections.abc import Iterable
 from pathlib import Path
 
 from obnox._errors import ObnoxError, show, warn
-from obnox._io.compression import ENDINGS, StrPath, read_bytes
+from obnox._io.compression import ENDINGS, StrPath, chunks_of, read_bytes
 
 MAX_DECLARED = 100_000_000  # vertices or edges in a header: four times the road network of the United States
 
@@ -49,7 +51,34 @@ def check_declared(count: int, items: str, where: str) -> None:
 
 def read_text(path: StrPath, encoding: str | None = None) -> str:
     """The file's text with plain line ends. `encoding` is for a file that is not Unicode."""
-    data = read_bytes(path)
+    return _text_of(read_bytes(path), path, encoding)
+
+
+def utf8_parts(path: StrPath, encoding: str | None = None) -> deque[bytes]:
+    """The same as UTF-8, in parts of whole characters. A file that is UTF-8 already is never held twice."""
+    chunks = deque(chunks_of(path))
+    if not _is_plain(chunks):
+        return deque([_text_of(b"".join(chunks), path, encoding).encode()])
+    parts: deque[bytes] = deque()
+    decoder, held = codecs.getincrementaldecoder("utf-8")(), ""
+    while chunks:
+        text = held + decoder.decode(chunks.popleft())
+        whole = text.rstrip("\r") if chunks else text  # a line end may go on in the next chunk
+        held = text[len(whole) :]
+        if whole := whole if parts else whole.lstrip("\ufeff"):
+            parts.append(_with_newlines(whole).encode())
+    return parts
+
+
+def _is_plain(chunks: Iterable[bytes]) -> bool:
+    """Whether the bytes are UTF-8 without any of the control codes that `_text_of` acts on."""
+    try:
+        return not any(code in text for text in codecs.iterdecode(chunks, "utf-8") for code in "\0\x03\x1a")
+    except UnicodeDecodeError:
+        return False
+
+
+def _text_of(data: bytes, path: StrPath, encoding: str | None) -> str:
     if data.startswith(b"PK\x03\x04"):
         raise ObnoxError(
             f"{os.fspath(path)} is a workbook or an archive, not text. End its name in .xlsx or .zip."
@@ -58,6 +87,10 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
     if "\0" in text:
         where = at_line(path, line_of(text, text.index("\0")))
         raise ObnoxError(f"{where} has a NUL byte, so this is not a text file. Check its format and name.")
+    return _with_newlines(text)
+
+
+def _with_newlines(text: str) -> str:
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
