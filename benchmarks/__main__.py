@@ -4,7 +4,7 @@ import re
 import sys
 from importlib.metadata import version
 
-from benchmarks import files, libraries, maps, methods, planar_base, solver, straight
+from benchmarks import files, job, libraries, maps, methods, planar_base, solver, straight
 from benchmarks.timing import DOCS
 
 SECTIONS = {
@@ -16,6 +16,7 @@ SECTIONS = {
     "maps": maps.measure,
     "methods": methods.measure,
     "planar-base": planar_base.measure,
+    "job": job.measure,
     "reading": files.reading,
     "start": files.start,
 }

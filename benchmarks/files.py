@@ -1,23 +1,38 @@
-"""Reading a large table, and how long the command takes to start."""
+"""Reading large files, and how long the command takes to start."""
 
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 
 import obnox
 from benchmarks import graphs
-from benchmarks.timing import DOCS, once, seconds, table
+from benchmarks.timing import DOCS, once, peak_bytes, seconds, table
 
 
 def reading() -> str:
-    graph = graphs.roads(710_000, np.random.default_rng(0))
+    graph = graphs.roads(358_000, np.random.default_rng(0))
+    with tempfile.TemporaryDirectory() as folder:
+        tables = table(
+            ["a table with", "`obnox.read` over `pandas.read_csv`", "the same with comments"],
+            _tables(graph, Path(folder, "edges.csv")),
+        )
+        markup = table(
+            ["format", "`obnox.read` over NetworkX", "peak MB", "NetworkX's peak MB"],
+            _markup(graph, Path(folder)),
+        )
+    return f"{tables}\n\n{markup}"
+
+
+def _tables(graph: graphs.Sample, path: Path) -> Iterator[list[object]]:
     frame = pd.DataFrame({"source": graph.u, "target": graph.v, "length": graph.length.round(2)})
     named = frame.assign(source="n" + frame["source"].astype(str), target="n" + frame["target"].astype(str))
     forms = {
@@ -28,17 +43,38 @@ def reading() -> str:
         "text ids": (named, {}),
     }
 
-    def rows() -> Iterator[list[object]]:
-        with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, "edges.csv")
-            for name, (content, dialect) in forms.items():
-                content.to_csv(path, index=False, **dialect)
-                yield [
-                    name,
-                    seconds(partial(obnox.read, path)) / seconds(partial(pd.read_csv, path, **dialect)),
-                ]
+    def ratio(text: str, **options: str) -> float:
+        path.write_text(text)
+        return seconds(partial(obnox.read, path), 9) / seconds(partial(pd.read_csv, path, **options), 9)
 
-    return table(["a million edges with", "`obnox.read` over `pandas.read_csv`"], rows())
+    for name, (content, dialect) in forms.items():
+        lines = content.to_csv(index=False, **dialect).splitlines(keepends=True)
+        plain = ratio("".join(lines), **dialect)
+        lines[::1000] = ["# the next sheet of the survey\n" + line for line in lines[::1000]]
+        yield [name, plain, ratio("".join(lines), comment="#", **dialect)]
+
+
+def _markup(graph: graphs.Sample, folder: Path) -> Iterator[list[object]]:
+    theirs = nx.Graph()
+    theirs.add_weighted_edges_from(
+        zip(graph.u.tolist(), graph.v.tolist(), graph.length.tolist(), strict=True), "length"
+    )
+    for name in ("GraphML", "GML"):
+        path = folder / f"roads.{name.lower()}"
+        getattr(nx, f"write_{name.lower()}")(theirs, path)
+        (ours, our_peak), (other, other_peak) = (
+            _in_a_bare_process(*reader, path)
+            for reader in (("obnox", "read"), ("networkx", f"read_{name.lower()}"))
+        )
+        yield [name, ours / other, our_peak, other_peak]
+
+
+def _in_a_bare_process(module: str, function: str, path: Path) -> tuple[float, int]:
+    """The seconds and the peak megabytes of a process that only reads a file."""
+    script = f"import {module}; {module}.{function}({str(path)!r}); print(open('/proc/self/status').read())"
+    start = time.perf_counter()
+    status = subprocess.run([sys.executable, "-c", script], check=True, capture_output=True, text=True).stdout
+    return time.perf_counter() - start, round(peak_bytes(status) / 1e6)
 
 
 def start() -> str:

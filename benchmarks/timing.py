@@ -55,6 +55,6 @@ def in_new_process(function: Callable[..., Result], *arguments: object) -> Resul
         return pool.submit(function, *arguments).result()
 
 
-def peak_bytes() -> float:
-    """The most memory that this process has held, the interpreter included. Linux only."""
-    return 1024 * float(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0])
+def peak_bytes(status: str | None = None) -> float:
+    """The most memory that a process has held, by its status file or for this one. Linux only."""
+    return 1024 * float((status or Path("/proc/self/status").read_text()).split("VmHWM:")[1].split()[0])
