@@ -6,9 +6,9 @@ point of largest cost. A **larger** weight makes a site matter **less**. Start w
 
 from obnox import backends
 from obnox._api.centers import all_centers, alternatives, center, edge_center
-from obnox._api.checks import cost, verify
+from obnox._api.checks import cost, nearest, verify
 from obnox._api.comparing import compare
-from obnox._api.covering import coverage, covers, region
+from obnox._api.covering import coverage, covers, region, service_areas
 from obnox._api.network import Network
 from obnox._api.placing import insert_center, snap
 from obnox._api.reading import read
@@ -18,9 +18,11 @@ from obnox._io.sites import read_sites
 from obnox._output.files import write
 from obnox._output.picture import plot
 from obnox._output.webmap import interactive_map
+from obnox._results.areas import ServiceArea, ServiceAreas
 from obnox._results.comparison import Comparison, Trial
 from obnox._results.points import Center, Nearest, Point, Snap
-from obnox._results.region import Region, Stretch
+from obnox._results.region import Region
+from obnox._results.stretches import Stretch
 
 __version__ = "0.1.0"
 
@@ -34,6 +36,8 @@ __all__ = [
     "ObnoxWarning",
     "Point",
     "Region",
+    "ServiceArea",
+    "ServiceAreas",
     "Snap",
     "Stretch",
     "Trial",
@@ -48,10 +52,12 @@ __all__ = [
     "edge_center",
     "insert_center",
     "interactive_map",
+    "nearest",
     "plot",
     "read",
     "read_sites",
     "region",
+    "service_areas",
     "snap",
     "verify",
     "write",

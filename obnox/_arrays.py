@@ -55,6 +55,43 @@ class Edges(NamedTuple):
         return Edges.of(self.u[chosen], self.v[chosen], self.length[chosen])
 
 
+class Streets(NamedTuple):
+    """Edges that take `forth` from ``u`` to ``v`` and `back` the other way; inf where that way is closed.
+
+    Offsets along them are measured in `length`, and a share of that takes the same share of either way.
+    """
+
+    u: Ints
+    v: Ints
+    length: Floats
+    forth: Floats
+    back: Floats
+
+    @classmethod
+    def of(cls, edges: Edges, forth: Floats, back: Floats) -> "Streets":
+        """Like `Edges.of`."""
+        return cls(*edges, *(frozen(np.ascontiguousarray(way, np.float64)) for way in (forth, back)))
+
+    def take(self, chosen: Ints | Flags) -> "Streets":
+        return Streets(*(frozen(column[chosen]) for column in self))
+
+
+Places = Edges | Streets
+
+
+def as_streets(places: Places) -> Streets:
+    """An edge takes its length either way."""
+    return places if isinstance(places, Streets) else Streets(*places, places.length, places.length)
+
+
+def part_of(way: Floats, part: Floats, whole: Floats) -> Floats:
+    """What some part of each street takes, if all of it takes `way`. No part of a closed way is open."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(
+            (way == np.inf) | (part == whole), way, np.where(way == whole, part, part / whole * way)
+        )
+
+
 class Adjacency(NamedTuple):
     """Both arcs of every edge but the loops. Those out of ``x`` are ``first_out[x]:first_out[x + 1]``."""
 

@@ -8,6 +8,7 @@ import sys
 import types
 from pathlib import Path
 
+import igraph
 import networkx as nx
 import pytest
 
@@ -239,3 +240,34 @@ def test_no_driver_knows_a_backend():
         assert not words & {"builtin", "igraph", "graph-tool", "networkx"}, path
         used = {name.split(".")[2] for name in imports(path) if name.startswith("obnox.backends")}
         assert used <= {"_protocol", "_services"}, path
+
+
+def test_a_plugin_without_directed_searches_is_refused_only_for_those(plug):
+    class Undirected(Backend):
+        name = "undirected"
+
+        def shortest_paths(self, graph, sites):
+            return _builtin.Builtin().shortest_paths(graph, sites)
+
+    plug(Undirected())
+    conformance.check_directed_paths("undirected")
+    assert [row.directed for row in obnox.backends.available() if row.name in {"builtin", "undirected"}] == [
+        True,
+        False,
+    ]
+    ring = igraph.Graph.Ring(3, directed=True)
+    assert obnox.center(ring, [0], backend="undirected", directed=False, site_delay=1).value == 2.5
+    with pytest.raises(obnox.ObnoxError, match="'undirected' cannot follow one-way streets"):
+        obnox.center(ring, [0], backend="undirected", distance="from-sites")
+
+
+def test_conformance_notices_a_search_that_ignores_directions(plug):
+    class Careless(_builtin.Builtin):
+        name = "careless"
+
+        def directed_paths(self, graph, sites):
+            return self.shortest_paths(obnox.backends.Graph(graph.n, graph.u, graph.v, graph.length), sites)
+
+    plug(Careless())
+    with pytest.raises(AssertionError, match="is wrong"):
+        conformance.check_directed_paths("careless")

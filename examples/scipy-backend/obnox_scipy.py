@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from obnox.backends import Backend, Graph, hookimpl
+from obnox.backends import Backend, Digraph, Graph, hookimpl
 
 
 class Paths:
     """A directed graph with an apex, built once. Only the lengths of the apex's arcs change."""
 
-    def __init__(self, graph: Graph, sites: NDArray[np.int32]) -> None:
+    def __init__(self, graph: Graph | Digraph, sites: NDArray[np.int32]) -> None:
         from scipy.sparse import csr_matrix
 
-        first_out, head, length = graph.simple.adjacency  # SciPy would add parallel edges up
+        first_out, head, length = graph.adjacency
         arrays = (
             np.r_[length, np.zeros(len(sites))],
             np.r_[head, sites],
@@ -35,6 +35,9 @@ class SciPy(Backend):
     name = library = "scipy"
 
     def shortest_paths(self, graph: Graph, sites: NDArray[np.int32]) -> Paths:
+        return Paths(graph.simple, sites)  # SciPy would add parallel edges up
+
+    def directed_paths(self, graph: Digraph, sites: NDArray[np.int32]) -> Paths:
         return Paths(graph, sites)
 
 

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from obnox._api.instance import Instance, Options
+from obnox._costs.along.cost import Along
 from obnox._costs.cost import Settings
 from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError
@@ -35,6 +36,8 @@ def center(
     distance: str = "network",
     setback: Any = None,
     snap_to: Any = None,
+    site_delay: Any = None,
+    site_access: bool | str = False,
 ) -> Center:
     """Find the point of a network, at a vertex or along an edge, that is farthest from the sites.
 
@@ -52,9 +55,17 @@ def center(
         with a finite `site_weight`.
     distance
         ``network``, along the edges; or ``straight``, as the crow flies to the nearest point of a site.
+        ``from-sites`` and ``to-sites`` follow one-way streets, from a site to the point and back.
     site_weight
         A vertex attribute's name, one value a vertex, a mapping or a property map. inf, or no value,
         marks a vertex that is not a site.
+    site_delay
+        What is added to a site's distances, such as its time to turn out: the cost is then
+        ``weight * (delay + distance)``. In the forms of `site_weight`, or one number for all, or a column
+        of the sites' table, or a mapping from their names. A site without a value has none.
+    site_access
+        Count each site's straight way to its street as a delay too: True if the lengths are distances,
+        and a speed such as ``"5 km/h"`` if they are times.
     length
         An edge attribute's name, one value an edge, or a property map. None takes ``length``, else
         ``weight``, else 1 for every edge.
@@ -68,7 +79,7 @@ def center(
     seed
         For the randomized methods. The same input and seed give the same point.
     directed
-        False silences the warning that one-way arcs are read as two-way.
+        False silences the warning that ``network`` reads one-way streets as two-way.
     candidates
         Where the center may lie: edges by id, by flag, or as a mapping from attributes to values or to
         ``{"not": values}``; ``{"vertex": ids}``; or a layer of plots. Distances use all edges.
@@ -117,6 +128,8 @@ def center(
         distance=distance,
         setback=setback,
         snap_to=snap_to,
+        site_delay=site_delay,
+        site_access=site_access,
     )
     instance = Instance(graph, sites, options)
     return instance.centers(instance.cost.best(instance.open_stretches()))[0]
@@ -166,7 +179,8 @@ def alternatives(
 ) -> list[Center]:
     """Make a shortlist: up to `k` points, each the best that is at least `apart` from all earlier ones.
 
-    `apart` is measured like the distances to the sites. The other arguments are those of `center`.
+    `apart` is measured like the distances to the sites, but regardless of one-way streets, so that it holds
+    both ways. The other arguments are those of `center`.
 
     Examples
     --------
@@ -187,10 +201,9 @@ def alternatives(
         if len(found) == k:
             return found
         report(f"alternative {len(found) + 1} of {k}")
-        last = Sites.at_point(*optimum.spots[0][:2])
-        far = type(cost)(instance.model, last, Settings(backend=instance.settings.backend)).at_least(
-            apart, None
-        )
+        last = Sites.at_point(optimum.edge[0], optimum.offset[0])
+        kind = Along if cost.follows_directions else type(cost)
+        far = kind(instance.model, last, Settings(backend=instance.settings.backend)).at_least(apart, None)
         stretches = far if stretches is None else stretches.shared_with(far, instance.model.graph)
         if len(stretches.edge) == 0:
             return found

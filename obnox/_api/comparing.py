@@ -8,7 +8,8 @@ from itertools import product
 from typing import Any
 
 from obnox._api.centers import center
-from obnox._api.instance import Instance, Options, as_model
+from obnox._api.eligible import eligible_of
+from obnox._api.instance import DISTANCES, Instance, Options, model_for
 from obnox._api.network import network_of
 from obnox._errors import ObnoxError, figure
 from obnox._graph.graph import Graph
@@ -65,14 +66,22 @@ def compare(
     compile_from_now_on()
 
     length, directed = options.pop("length", None), options.get("directed")
-    model, reading, _ = time_of(lambda: as_model(graph, length, directed), math.inf)
+    distance = one_of(options.get("distance", "network"), "distance", DISTANCES)
+    model, reading, _ = time_of(lambda: model_for(distance, graph, length, directed), math.inf)
     network = network_of(model)
+    options |= eligible_of(model, options).as_options()
     instance = Instance(network, sites, Options(**options))  # type: ignore[typeddict-item]
     instance.open_stretches()  # faults of the input are errors, not rows
     trials, details = [], []
     for method, backend in product(methods, backends):
         report(f"{method} on {backend}")
-        extra: dict[str, Any] = {**options, "site_weight": None, "method": method, "backend": backend}
+        extra: dict[str, Any] = {
+            **options,
+            "site_weight": None,
+            "site_delay": None,
+            "method": method,
+            "backend": backend,
+        }
         extra |= {own[method]: structures[own[method]]} if method in own else {}
         solve = partial(center, network, instance.sites, **extra)
         try:

@@ -1,35 +1,44 @@
 """The arguments that all questions share, validated in one place."""
 
 import os
-from copy import deepcopy
 from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 
-from obnox._api.candidates import Plots, allowed, snappable
-from obnox._api.layers import credit_for
+from obnox._api.answers import centers_of
+from obnox._api.candidates import snappable
+from obnox._api.delays import access_pace
+from obnox._api.eligible import eligible_of
 from obnox._api.network import Network, model_of
-from obnox._api.points import has_its_lengths
+from obnox._api.points import has_its_lengths, locate
 from obnox._api.reading import read
-from obnox._api.rules import Zones, narrowed
 from obnox._api.sites import resolve
 from obnox._costs.along.cost import Along
-from obnox._costs.cost import Cost, Optimum, Settings, Spot
+from obnox._costs.along.one_way import FromSites, ToSites
+from obnox._costs.cost import Cost, Location, Optimum, Settings
 from obnox._costs.straight.cost import Straight
-from obnox._errors import ObnoxError
+from obnox._errors import ObnoxError, warn
 from obnox._graph.stretches import Stretches
 from obnox._methods import METHODS
 from obnox._methods.problem import default_memory
-from obnox._network.attributes import attributes_of, street_name
 from obnox._network.columns import amount, one_of, whole_number
+from obnox._network.directions import has_directions
 from obnox._network.model import Model
-from obnox._results.points import Center, Nearest
+from obnox._results.areas import ServiceAreas, served_in
+from obnox._results.points import Center, Point
 from obnox._results.region import Region, extent_of
 from obnox.backends._registry import services
 
+Earlier = Center | Region | ServiceAreas
+
 _COUNTS = ("passes", "searches", "rounds", "ignored_edges")  # in every result's stats
-DISTANCES: dict[str, type[Cost]] = {"network": Along, "straight": Straight}
+DISTANCES: dict[str, type[Cost]] = {
+    "network": Along,
+    "straight": Straight,
+    "from-sites": FromSites,
+    "to-sites": ToSites,
+}
 
 
 class Options(TypedDict, total=False):
@@ -52,6 +61,8 @@ class Options(TypedDict, total=False):
     distance: str
     setback: Any
     snap_to: Any
+    site_delay: Any
+    site_access: bool | str
 
 
 def as_model(graph: Any, length: Any = None, directed: bool | None = None) -> Model:
@@ -59,6 +70,29 @@ def as_model(graph: Any, length: Any = None, directed: bool | None = None) -> Mo
     if isinstance(graph, str | os.PathLike):
         return model_of(read(graph, length=length, directed=directed))
     return model_of(Network.from_graph(graph, length, directed=directed))
+
+
+def model_for(distance: str, graph: Any, length: Any, directed: bool | None) -> Model:
+    """The same as a kind of distance sees it, with a note on any directions that it leaves unused or misses."""
+    if distance == "network":
+        if directed:
+            raise ObnoxError(
+                "distance='network' has no directed distances. Say which way to follow one-way streets, with "
+                "distance='from-sites' or 'to-sites'."
+            )
+        model = as_model(graph, length, directed)
+        if directed is None and not model.is_announced:
+            model.announce_directions()
+        return model
+    model = as_model(graph, length, False)
+    if not DISTANCES[distance].follows_directions:
+        return model
+    if not has_directions(model.source):
+        warn(
+            f"The network says nothing of directions, so distance={distance!r} takes every street both ways. Use a "
+            "directed graph, or read a table with arcs=True (--arcs), one_way= (--one-way) or reverse_length=."
+        )
+    return model.with_directions
 
 
 def _settings(options: Options) -> Settings:
@@ -80,22 +114,26 @@ def _settings(options: Options) -> Settings:
     )
 
 
-def with_its_lengths(graph: Any, result: Center | Region, options: Options) -> Options:
+def with_its_lengths(graph: Any, result: Earlier, options: Options) -> Options:
     """The options, with the lengths that a result was found with unless they or a Network have others."""
     if options.get("length") is not None or isinstance(graph, Network):
         return options
-    if isinstance(result, Region):
-        name, origin = extent_of(result).model.length_attribute, extent_of(result).model.length_origin
-    else:
+    if isinstance(result, Center):
         name, origin = result.length_attribute, result.stats.get("lengths", "attribute")
+    else:
+        name, origin = _found_on(result).length_attribute, _found_on(result).length_origin
     if origin == "values":
         raise ObnoxError("The result was found with lengths given as values. Pass them again as length=.")
     return {**options, "length": 1 if origin == "unit" else name}
 
 
-def _check_lengths(model: Model, result: Center | Region) -> None:
-    if isinstance(result, Region):
-        theirs = extent_of(result).model
+def _found_on(result: Region | ServiceAreas) -> Model:
+    return extent_of(result).model if isinstance(result, Region) else served_in(result)[0]
+
+
+def _check_lengths(model: Model, result: Earlier) -> None:
+    if not isinstance(result, Center):
+        theirs = _found_on(result)
         name, same = theirs.length_attribute, np.array_equal(theirs.graph.length, model.graph.length)
     else:
         name, same = result.length_attribute, has_its_lengths(model, result)
@@ -111,48 +149,28 @@ class Instance:
     """
 
     def __init__(self, graph: Any, sites: Any, options: Options, about: Any = None) -> None:
-        if isinstance(about, Center | Region):
+        if isinstance(about, Earlier):
             options = {"distance": about.distance, **with_its_lengths(graph, about, options)}
         self.settings = _settings(options)
         self.distance = one_of(options.get("distance", "network"), "distance", DISTANCES)
-        directed = options.get("directed")
-        if self.distance == "straight" and not directed:
-            directed = False  # one-way streets make no difference, so there is nothing to warn of
-        self.model = as_model(graph, options.get("length"), directed)
-        if isinstance(about, Center | Region):
+        self.model = model_for(self.distance, graph, options.get("length"), options.get("directed"))
+        if isinstance(about, Earlier):
             _check_lengths(self.model, about)
         snap_to = options.get("snap_to")
         if snap_to is not None or self.distance != "straight":
             self.settings = replace(self.settings, snap_to=snappable(self.model, snap_to))
-        self.sites = resolve(self.model, sites, options.get("site_weight"))
-        self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
-        self.credit = credit_for(
-            self.model,
-            self.sites,
-            [options.get(name) for name in ("candidates", "within", "avoid", "setback")],
+        self.sites = resolve(
+            self.model, sites, options.get("site_weight"), site_delay=options.get("site_delay")
         )
-        self._plots: Plots | None = None
-        self.zones = Zones({}, [])
-        self.stretches = self._eligible(options)
-        self.cost.check(has_plots=self._plots is not None)
-
-    def _eligible(self, options: Options) -> Stretches | None:
-        """The stretches that meet every constraint; None if there is no constraint."""
-        at, graph = one_of(options.get("at", "edges"), "at", ("edges", "vertices")), self.model.graph
-        candidates, *rules = (options.get(name) for name in ("candidates", "within", "avoid", "setback"))
-        if graph.m == 0 or (candidates is None and all(rule is None for rule in rules) and at == "edges"):
-            return None
-        stretches = Stretches.whole(graph)
-        if candidates is not None:
-            stretches, self._plots = allowed(self.model, candidates, options.get("snap_to"), at)
-        stretches = narrowed(self.model, stretches, self.zones, *rules)
-        stretches = stretches.vertices(graph) if at == "vertices" else stretches
-        if len(stretches.edge) == 0:
-            what = "vertex" if at == "vertices" else "edge"
+        if (access := options.get("site_access", False)) and self.distance == "straight":
             raise ObnoxError(
-                f"No part of the network meets all the constraints: they leave no {what}. Widen them."
+                "With distance='straight' sites stay where they are. Leave site_access= (--site-access) out."
             )
-        return stretches
+        self.settings = replace(self.settings, access=access_pace(self.model, self.sites, access))
+        self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
+        self.stretches, self.plots, self.zones, credit = eligible_of(self.model, options)
+        self.credit = credit or self.sites.credit
+        self.cost.check(has_plots=self.plots is not None)
 
     def open_stretches(self) -> Stretches | None:
         """Where the center may lie and the cost is finite; None for everywhere."""
@@ -160,52 +178,18 @@ class Instance:
             raise ObnoxError("The network has no edges, so there is nowhere to put a center.")
         return self.cost.finite_on(self.stretches)
 
+    def location(self, point: Point | Center) -> Location:
+        """A Center at a vertex is reached by any street, although it is given on one."""
+        vertex = getattr(point, "vertex", None) if self.cost.follows_directions else None
+        return locate(self.model, point) if vertex is None else self.model.ids.vertex(vertex)
+
     def centers(self, optimum: Optimum, method: str | None = None) -> list[Center]:
         """The best points in the caller's terms."""
-        model, spots = self.model, optimum.spots
-        places: list[Any] = [None] * len(spots)
-        if model.shapes:
-            xy = model.shapes.points(np.array([s.edge for s in spots]), np.array([s.offset for s in spots]))
-            places = [(x, y) if np.isfinite(x + y) else None for x, y in xy.tolist()]
-        stats = {
-            "suppliers": {},
-            "lengths": model.length_origin,
-            **dict.fromkeys(_COUNTS, 0),
-            **optimum.stats,
+        stats = {"suppliers": {}, "lengths": self.model.length_origin, **dict.fromkeys(_COUNTS, 0)}
+        shared = {
+            "method": method or self.settings.method,
+            "backend": self.settings.backend,
+            "distance": self.distance,
+            "credit": self.credit,
         }
-        return [
-            self._center(spot, place, method or self.settings.method, deepcopy(stats))
-            for spot, place in zip(spots, places, strict=True)
-        ]
-
-    def _center(
-        self, spot: Spot, place: tuple[float, float] | None, method: str, stats: dict[str, Any]
-    ) -> Center:
-        model, (u, v) = self.model, self.model.end_ids(spot.edge)
-        attributes = attributes_of(model, spot.edge)
-        nearest = (
-            Nearest(self.sites.label(model, site), float(self.sites.weights[site]), distance)
-            for site, distance in zip(spot.sites.tolist(), spot.distances.tolist(), strict=True)
-        )
-        return Center(
-            value=spot.value,
-            edge=model.edge_id(spot.edge),
-            u=u,
-            v=v,
-            offset=spot.offset,
-            vertex=u if spot.offset == 0 else v if spot.offset == model.graph.length[spot.edge] else None,
-            nearest=tuple(sorted(nearest, key=lambda near: near.distance)),
-            method=method,
-            backend=self.settings.backend,
-            length_attribute=model.length_attribute,
-            coordinates=place,
-            crs=model.crs,
-            stats=stats,
-            distance=self.distance,
-            unit=self.cost.unit,
-            edge_length=float(model.graph.length[spot.edge]),
-            street=street_name(attributes),
-            attributes=attributes,
-            credit=self.credit,
-            candidate=self._plots and self._plots.label_at(model, spot.edge, spot.offset),
-        )
+        return centers_of(self.cost, optimum._replace(stats=stats | optimum.stats), self.plots, shared)

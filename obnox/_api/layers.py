@@ -9,7 +9,6 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._costs.placing import ELSEWHERE_METRES
-from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, figure, require, show, warn
 from obnox._geo.figures import Geometries, brought_to, gap_between, is_geometry
 from obnox._geo.shapes import needed
@@ -31,12 +30,12 @@ def is_layer(model: Model, given: Any) -> bool:
     return isinstance(given, Layer | SiteTable) or is_table(given)
 
 
-def as_table(model: Model, given: Any, noun: str) -> SiteTable | None:
+def as_table(model: Model, given: Any, noun: str, delay_column: str | None = None) -> SiteTable | None:
     """A file or data frame as read, with or without a `Layer` around it; None for anything else."""
     layer = given if isinstance(given, Layer) else Layer(given)
-    if noun != "site" and (layer.weight is not None or layer.importance is not None):
+    if noun != "site" and (layer.weight, layer.importance, layer.delay) != (None, None, None):
         raise ObnoxError(
-            f"Only sites have a weight or an importance, and this layer holds {noun}s. Leave it out."
+            f"Only sites have a weight or an importance or a delay, and this layer holds {noun}s. Leave it out."
         )
     if isinstance(layer.source, str) and layer.source.startswith(PREFIX):
         if (extract := model.source.facts.extract) is None:
@@ -46,9 +45,10 @@ def as_table(model: Model, given: Any, noun: str) -> SiteTable | None:
             )
         layer = replace(layer, source=extract, layer=layer.source.removeprefix(PREFIX))
     if is_table(layer.source):
-        return table_of(layer, noun)
+        return table_of(layer, noun, delay_column)
     columns = (layer.layer, layer.where, layer.names, layer.crs)
-    if any(part is not None for part in columns) or isinstance(layer.weight or layer.importance, str):
+    is_column = isinstance(layer.weight or layer.importance, str) or isinstance(layer.delay, str)
+    if any(part is not None for part in columns) or is_column:
         raise ObnoxError(
             f"{show(layer.source)} is no file or data frame, so it has no layers, columns or system."
         )
@@ -94,8 +94,8 @@ def drawn_of(model: Model, table: SiteTable, noun: str) -> Geometries:
     return drawn
 
 
-def credit_for(model: Model, sites: Sites, rules: Any) -> str | None:
-    """OpenStreetMap's, if the network, the sites or a layer among some rules come from an extract."""
+def credit_for(model: Model, rules: Any) -> str | None:
+    """OpenStreetMap's, if the network or a layer among some rules comes from an extract."""
 
     def is_extract(given: Any) -> bool:
         if isinstance(given, list | tuple):
@@ -107,4 +107,4 @@ def credit_for(model: Model, sites: Sites, rules: Any) -> str | None:
         source = getattr(given, "source", None)
         return isinstance(source, str | os.PathLike) and format_by_name(source) == "osm"
 
-    return CREDIT if model.source.facts.extract or is_extract(rules) else sites.credit
+    return CREDIT if model.source.facts.extract or is_extract(rules) else None

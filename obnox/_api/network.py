@@ -15,12 +15,12 @@ from obnox._io.formats import read_data_frame
 from obnox._io.request import Request
 from obnox._io.rows import is_frame
 from obnox._network.columns import column_of, is_blank, plain, whole_number
-from obnox._network.model import Model, check_undirected
+from obnox._network.model import Model
 from obnox.backends._registry import source_of
 
 
 class Network:
-    """An undirected network with edge lengths, validated and laid out for fast searches.
+    """A network with edge lengths and directions, validated and laid out for fast searches.
 
     Make one with `from_arrays`, `from_graph` or `obnox.read`. Its vertices, edges and lengths never
     change, so threads may share it. It pickles, attributes included, without the graph's library.
@@ -75,6 +75,8 @@ class Network:
         tolerance: float | None = None,
         speed: str | None = None,
         speed_unit: str | None = None,
+        one_way: str | None = None,
+        reverse_length: str | None = None,
     ) -> "Network":
         """Convert a library's graph, a SciPy sparse matrix, a GeoDataFrame of lines or a DataFrame of edges.
 
@@ -84,31 +86,34 @@ class Network:
             An edge attribute's name, one value an edge, or a property map. None takes ``length``,
             else ``weight``, else 1 for every edge.
         directed
-            A directed graph is read as undirected, with a warning if it has one-way arcs. False
-            says that this is intended.
-        ends, arcs, crs, tolerance, speed, speed_unit
+            Only ``distance="from-sites"`` and ``"to-sites"`` follow one-way streets, so a graph that has
+            some gets a warning. False silences it. True puts it off until a question ignores them.
+        ends, arcs, crs, tolerance, speed, speed_unit, one_way, reverse_length
             For data frames only, as for `obnox.read`.
 
         Notes
         -----
         Edges and lengths are copied. Other attributes are read from `graph` when a call names them.
         """
-        check_undirected(directed)
         if is_frame(graph):
             request = Request(
                 f"The {type(graph).__name__}", length, crs_text(crs), ends=ends, arcs=arcs,
                 directed=directed, tolerance=tolerance, speed=speed, speed_unit=speed_unit,
+                one_way=one_way, reverse_length=reverse_length,
             )  # fmt: skip
             return network_of(read_data_frame(graph, request))
-        if arcs or any(option is not None for option in (ends, crs, tolerance, speed, speed_unit)):
+        if arcs or any(
+            option is not None
+            for option in (ends, crs, tolerance, speed, speed_unit, one_way, reverse_length)
+        ):
             raise ObnoxError(
-                "ends=, arcs=, crs=, tolerance= and speed= are for data frames. A graph states its coordinate "
-                "system in its attribute 'crs'."
+                "ends=, arcs=, crs=, one_way=, reverse_length=, tolerance= and speed= are for data frames. A graph "
+                "states its coordinate system in its attribute 'crs'."
             )
         if isinstance(graph, Network):
             if length is None or (isinstance(length, str) and length == graph.length_attribute):
                 return graph
-            return network_of(Model(graph._model.source, length, False))
+            return network_of(Model(graph._model.source, length, not graph._model.is_announced))
         source = source_of(graph)
         if source is None:
             raise ObnoxError(

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from obnox._api.candidates import snappable
-from obnox._api.instance import as_model, with_its_lengths
+from obnox._api.instance import DISTANCES, as_model, with_its_lengths
 from obnox._api.layers import as_table, drawn_of, table_of_shapes
 from obnox._api.network import Network, network_of
 from obnox._api.points import is_point, locate, snapped_point
@@ -78,6 +78,8 @@ def insert_center(
     if isinstance(center, Center):
         length = with_its_lengths(graph, center, {"length": length}).get("length")
     model = as_model(graph, length, False)
+    if isinstance(center, Center) and DISTANCES[center.distance].follows_directions:
+        model = model.with_directions
     source, attribute = model.source, model.length_attribute or "length"
     edge, offset = locate(model, center)
 

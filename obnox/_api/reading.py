@@ -28,6 +28,8 @@ def read(
     profile: str | None = None,
     speed: str | None = None,
     speed_unit: str | None = None,
+    one_way: str | None = None,
+    reverse_length: str | None = None,
 ) -> Network:
     """Read a network from a file, compressed or not. docs/files.md describes each format.
 
@@ -50,7 +52,8 @@ def read(
     arcs
         A table lists a two-way street once in each direction: merge such rows.
     directed
-        False silences the warning that one-way arcs are read as two-way.
+        Only ``distance="from-sites"`` and ``"to-sites"`` follow one-way streets, so a network that has
+        some gets a warning. False silences it. True puts it off until a question ignores them.
     encoding
         The code page of a file that is not Unicode.
     decimal
@@ -63,11 +66,14 @@ def read(
     speed, speed_unit
         A column of speeds, in ``km/h``, ``mph`` or ``m/s``. It adds the attribute ``travel_time``, in
         seconds, which is then the length unless another is named.
+    one_way, reverse_length
+        The columns that say which way a row may be travelled, and what it takes backwards, if they are
+        not called like ``oneway`` and ``reverse_cost``.
     """
     if not isinstance(path, str | os.PathLike):
         raise ObnoxError(f"read needs a file's path, not {show(path)}. For a graph, use Network.from_graph.")
     request = Request(
         os.fspath(path), length, crs_text(crs), layer, ends, arcs, encoding, decimal,
-        directed, tolerance, profile, speed, speed_unit,
+        directed, tolerance, profile, speed, speed_unit, one_way, reverse_length,
     )  # fmt: skip
     return network_of(read_file(request, format, None if nodes is None else os.fspath(nodes)))

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from obnox._api.delays import delays_of
 from obnox._api.layers import as_table, drawn_of, is_layer, table_of_shapes
 from obnox._api.points import is_point, locate
 from obnox._api.vertex_values import vertex_column
@@ -22,32 +23,56 @@ from obnox._network.columns import as_flags, check_weights, is_collection, is_ma
 from obnox._network.model import Model
 
 
-def resolve(model: Model, sites: Any, site_weight: Any = None, noun: str = "site") -> Sites:
+def resolve(
+    model: Model, sites: Any, site_weight: Any = None, noun: str = "site", site_delay: Any = None
+) -> Sites:
     """Validate the sites, unless that has been done. Under another `noun`, their tables give no weights."""
     if isinstance(sites, Sites):
         return sites
-    found = _Resolver(model, site_weight, noun).resolve(sites)
+    resolver = _Resolver(model, site_weight, noun, site_delay if isinstance(site_delay, str) else None)
+    found = resolver.resolve(sites)
     if len(found) == 0:
         raise ObnoxError(
             f"There is no {noun}. Give at least one" + (", with a finite weight." if noun == "site" else ".")
         )
-    return found
+    if site_delay is None or resolver.with_delay_column == len(found):
+        return found
+    if resolver.with_delay_column:
+        raise ObnoxError(
+            f"Only some of the sites have a column {site_delay!r} for site_delay= (--site-delay). Give each layer "
+            "its own, with obnox.Layer(..., delay=) (--delay)."
+        )
+    return found.delayed(delays_of(model, found, site_delay))
 
 
 class _Resolver:
-    def __init__(self, model: Model, site_weight: Any, noun: str) -> None:
-        self._model, self._site_weight, self._noun = model, site_weight, noun
+    def __init__(self, model: Model, site_weight: Any, noun: str, delay_column: str | None) -> None:
+        self._model, self._site_weight, self._noun, self._delay_column = (
+            model,
+            site_weight,
+            noun,
+            delay_column,
+        )
+        self.with_delay_column = 0
+        """How many sites came from tables that had one."""
 
     def resolve(self, sites: Any, prefix: str | None = None) -> Sites:
         """`prefix` tells the rows of one layer from those of others, if they have no names."""
+        found = self._resolve(sites, prefix)
+        has_one_delay = isinstance(sites, Layer) and not isinstance(sites.delay, str | None)
+        return found.delayed(float(sites.delay)) if has_one_delay else found
+
+    def _resolve(self, sites: Any, prefix: str | None) -> Sites:
         if isinstance(sites, str) and not is_layer(self._model, sites):
             raise ObnoxError(
                 f"sites={sites!r} is neither a file's name nor a collection. For one site, write [{sites!r}]."
             )
-        if (table := as_table(self._model, sites, self._noun)) is not None:
+        if (table := as_table(self._model, sites, self._noun, self._delay_column)) is not None:
             if prefix and not table.named and table.vertices is None:
                 table = replace(table, labels=[f"{prefix} {label}" for label in table.labels])
-            return self._from_table(table)
+            found = self._from_table(table)
+            self.with_delay_column += len(found) * bool(self._delay_column and table.delays is not None)
+            return found
         if isinstance(sites, Layer):
             return self._weighed(sites.source, common_weight(sites), prefix)
         if sites is None:
@@ -127,9 +152,13 @@ class _Resolver:
         vertices = np.flatnonzero(weights < math.inf)
         return Sites(vertices.astype(np.int32), weights[vertices])
 
-    def _at_vertices(self, vertices: Ints, weights: Floats | None) -> Sites:
+    def _at_vertices(self, vertices: Ints, weights: Floats | None, delays: Floats | None = None) -> Sites:
         weights = self._vertex_weights(vertices) if weights is None else weights
-        return Sites(*lightest(vertices[weights < math.inf], weights[weights < math.inf]))
+        kept = np.flatnonzero(weights < math.inf)
+        if delays is None:
+            return Sites(*lightest(vertices[kept], weights[kept]))
+        kept = kept[np.argsort(vertices[kept], kind="stable")]
+        return Sites(vertices[kept].astype(np.int32), weights[kept], delays=delays[kept])
 
     def _from_items(self, items: Any, weights: Floats | None) -> Sites:
         """From a mix of vertices, Points, geometries and layers."""
@@ -178,7 +207,7 @@ class _Resolver:
         weights = table.weights if self._noun == "site" else None
         if table.vertices is not None:
             positions = vertices_of(self._model, table)
-            found = self._at_vertices(positions, weights)
+            found = self._at_vertices(positions, weights, table.delays)
             if table.labels != table.vertices:
                 found.vertex_names = dict(zip(positions.tolist(), table.labels, strict=True))
             return found
@@ -187,9 +216,10 @@ class _Resolver:
         kept = np.flatnonzero(weights < math.inf)
         labels = table.labels if len(kept) == len(weights) else [table.labels[i] for i in kept]
         drawn = drawn_of(self._model, table, self._noun)[kept]
-        return Sites(
+        found = Sites(
             drawn=drawn, drawn_weights=weights[kept], drawn_labels=labels, crs=table.crs, credit=table.credit
         )
+        return found if table.delays is None else found.delayed(table.delays[kept])
 
 
 def vertices_of(model: Model, table: SiteTable) -> Ints:

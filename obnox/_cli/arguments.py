@@ -23,6 +23,7 @@ _DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, he
     ("--where", "where", "NAME=VALUES", _ANY_LAYER, "only the rows with one of these values; != for all others"),
     ("--weight", "weight", "W", ["--sites"], "a number or a column; LARGER makes a site matter LESS"),
     ("--importance", "importance", "I", ["--sites"], "the same for population and the like; larger matters MORE"),
+    ("--delay", "delay", "D", ["--sites"], "a number or a column: what is added to their distances"),
     ("--names", "names", "COLUMN", _ANY_LAYER, "the column of names"),
     ("--in-crs", "crs", "CRS", _ANY_LAYER, "its coordinate system, if it states none"),
     ("--by", "by", "LENGTH", ["--beyond", "--near"], "the lengths that D is in, such as minutes"),
@@ -31,7 +32,8 @@ _DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, he
 # These were unambiguous when they were released, and other flags have since begun the same way.
 _ABBREVIATIONS = {
     "--b": "--backend", "--d": "--decimal", "--n": "--nodes", "--p": "--plot", "--se": "--seed", "--w": "--within",
-    "--t": "--tolerance",
+    "--t": "--tolerance", "--de": "--decimal", "--o": "--out", "--r": "--repeat", "--re": "--repeat",
+    "--site-": "--site-weight",
 }  # fmt: skip
 
 
@@ -51,6 +53,8 @@ def parser() -> argparse.ArgumentParser:
     )
     region = _question(commands, "region", "Find every stretch whose cost is at least some value.")
     region.add_argument("--at-least", type=float, required=True, metavar="COST")
+    areas = _question(commands, "areas", "Find the streets that each site serves, and how badly.")
+    areas.add_argument("--at-least", type=float, metavar="COST", help="only the streets that cost this much")
     for command in (solve, shortlist):
         command.add_argument(
             "--method",
@@ -59,7 +63,7 @@ def parser() -> argparse.ArgumentParser:
             metavar="M",
             help=f"{', '.join(METHODS)}; all are exact",
         )
-    for command in (solve, shortlist, region):
+    for command in (solve, shortlist, region, areas):
         command.add_argument("--backend", default="auto", metavar="B", help="see `obnox backends`")
         command.add_argument("--out", metavar="FILE", help=f"save the result: {_OUT}")
         command.add_argument(
@@ -149,9 +153,24 @@ def _question(commands: Any, name: str, summary: str) -> argparse.ArgumentParser
         "--distance",
         choices=DISTANCES,
         default="network",
-        help="along the streets (default), or in a straight line, as for noise and smell",
+        metavar="KIND",
+        help="network: along the streets (default); straight: as for noise and smell; from-sites, to-sites: "
+        "along the streets and by their directions",
     )
     command.add_argument("--site-weight", metavar="NAME", help="the vertex attribute that holds the weights")
+    command.add_argument(
+        "--site-delay",
+        metavar="D",
+        help="added to the sites' distances: a number, a column or a vertex attribute",
+    )
+    command.add_argument(
+        "--site-access",
+        nargs="?",
+        const=True,
+        default=False,
+        metavar="SPEED",
+        help="count each site's way to its street too; at a speed like 20km/h if the lengths are times",
+    )
     command.add_argument(
         "--unreachable",
         choices=("raise", "ignore"),
@@ -241,6 +260,10 @@ def _reading(command: argparse.ArgumentParser) -> Callable[..., object]:
     )
     files("--speed-unit", choices=METRES_A_SECOND, metavar="UNIT", help=", ".join(METRES_A_SECOND))
     files("--arcs", action="store_true", help="the table lists two-way streets once in each direction")
+    files("--one-way", metavar="NAME", help="the column that marks one-way streets, if not called oneway")
+    files(
+        "--reverse-length", metavar="NAME", help="the column of lengths backwards, if not like reverse_cost"
+    )
     files("--undirected", action="store_true", help="read one-way arcs as two-way without a note")
     files("--encoding", metavar="NAME", help="the code page of files that are not Unicode, such as cp1250")
     files("--decimal", choices=(".", ","), metavar="MARK", help="'.' or ',' where a table leaves it open")

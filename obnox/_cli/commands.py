@@ -59,6 +59,25 @@ def region(flags: Namespace) -> tuple[str, int]:
     return as_json(wording.region_fields(found)) if flags.json else wording.region_text(inputs, found), 0
 
 
+def areas(flags: Namespace) -> tuple[str, int]:
+    def question(inputs: Inputs) -> obnox.ServiceAreas:
+        options: Options = {**inputs.options, "backend": flags.backend}
+        if flags.at_least is not None:
+            far = obnox.region(inputs.network, inputs.sites, at_least=flags.at_least, **options)
+            if len(far) == 0:
+                raise ObnoxError(wording.region_text(inputs, far))
+            options["within"] = far
+        return obnox.service_areas(inputs.network, inputs.sites, **options)
+
+    inputs, found = _ask(flags, question)
+    text = (
+        as_json(wording.areas_fields(found))
+        if flags.json
+        else wording.areas_text(inputs, found, flags.at_least)
+    )
+    return text, 0
+
+
 def compare(flags: Namespace) -> tuple[str, int]:
     for path, known in ((flags.out, files.TABLES), (flags.plot, picture.SUFFIXES)):
         if path:
@@ -104,6 +123,9 @@ def backends(flags: Namespace) -> tuple[str, int]:
             f"{row.name if service in row.supplies else 'builtin':20}" for service in SERVICES
         )
         lines.append(f"{row.name:{wide}}" + (row.problem or f"{row.version or '-':10}{suppliers}"))
+    lines += [
+        f"{row.name} cannot follow one-way streets." for row in rows if not (row.directed or row.problem)
+    ]
     return "\n".join(line.rstrip() for line in lines), 0
 
 
@@ -136,7 +158,7 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
         if tiles:
             check_place(inputs.model)
         result = question(inputs)
-        for note in notes_on(inputs, next(iter(files.centers_in(result)), None)):
+        for note in notes_on(inputs, result):
             terminal.say(f"obnox: note: {note}")
         scene = flags.plot and scene_of(inputs.network, result, inputs.sites, inputs.options)
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import obnox
 from obnox._api.candidates import snappable
-from obnox._api.instance import Options
-from obnox._api.layers import as_table
-from obnox._api.network import model_of
+from obnox._api.eligible import eligible_of
+from obnox._api.instance import DISTANCES, Options
+from obnox._api.network import model_of, network_of
 from obnox._api.sites import resolve
 from obnox._cli.layer_flags import LayerFlag
 from obnox._costs.along.cost import Along
@@ -41,11 +41,13 @@ _READING = (
     "profile",
     "speed",
     "speed_unit",
+    "one_way",
+    "reverse_length",
 )
 
 
 def network_from(flags: Namespace, quiet: bool) -> obnox.Network:
-    """`quiet` says that one-way streets make no difference."""
+    """`quiet` says that one-way streets make no difference, or will be followed."""
     options = {name: getattr(flags, name) for name in _READING}
     return obnox.read(flags.network, directed=False if flags.undirected or quiet else None, **options)
 
@@ -58,11 +60,19 @@ class Inputs:
         self._edge_names = cache(
             partial(_edge_names, encoding=flags.encoding)
         )  # a pipe can be read only once
-        along_streets = flags.distance != "straight" or flags.beyond or flags.near
-        self.network = network_from(flags, quiet=not along_streets)
-        self.model = model_of(self.network)
+        is_directed = DISTANCES[flags.distance].follows_directions
+        if is_directed and flags.undirected:
+            raise ObnoxError(f"--distance {flags.distance} follows one-way streets. Leave --undirected out.")
+        ignores_directions = flags.distance == "network" or (not is_directed and (flags.beyond or flags.near))
+        self.model = model_of(network_from(flags, quiet=not ignores_directions))
+        self.model = self.model.with_directions if is_directed else self.model
+        self.network = network_of(self.model)
         self._snap_to = self._edges(flags.snap_to, "--snap-to") if flags.snap_to else None
-        self.sites = resolve(self.model, list(map(self._layer, flags.sites)) or None, flags.site_weight)
+        layers, delay = (
+            list(map(self._layer, flags.sites)),
+            flags.site_delay and _number_or_column(flags.site_delay),
+        )
+        self.sites = resolve(self.model, layers or None, flags.site_weight, site_delay=delay)
         ids = self.model.ids
         self.site_names = {ids.vertex_id(vertex): name for vertex, name in self.sites.vertex_names.items()}
         candidates = self._candidates(flags.candidates)
@@ -73,16 +83,18 @@ class Inputs:
             distance=flags.distance,
             unreachable=flags.unreachable,
             candidates=candidates,
-            within=[*map(self._read, flags.within), *map(self._farther_than, flags.beyond)] or None,
-            avoid=[*map(self._read, flags.avoid), *map(self._farther_than, flags.near)] or None,
-            setback=[(self._read(flag, "set-back feature"), flag.amount) for flag in flags.setback] or None,
+            within=[*map(self._layer, flags.within), *map(self._farther_than, flags.beyond)] or None,
+            avoid=[*map(self._layer, flags.avoid), *map(self._farther_than, flags.near)] or None,
+            setback=[(self._layer(flag), flag.amount) for flag in flags.setback] or None,
             snap_to=None if only_for_rules else self._snap_to,
             at=flags.at,
+            site_access=flags.site_access,
         )
+        self.options.update(eligible_of(self.model, self.options).as_options())
 
     def _layer(self, flag: LayerFlag) -> Layer:
         flags, details = self._flags, {name: value for name, value in flag.details.items() if name != "by"}
-        for name in details.keys() & {"weight", "importance"}:
+        for name in details.keys() & {"weight", "importance", "delay"}:
             details[name] = _number_or_column(details[name])
         if "where" in details:
             details["where"] = _conditions(details["where"], "--where")
@@ -93,11 +105,6 @@ class Inputs:
         if flag.flag == "--sites":
             details = {"layer": flags.sites_layer, "crs": flags.sites_crs, **details}
         return Layer(flag.word, encoding=flags.encoding, decimal=flags.decimal, **details)
-
-    def _read(self, flag: LayerFlag, noun: str = "area") -> SiteTable | Layer:
-        """A rule's layer, read now, so that a picture or the trials of `compare` need not read it again."""
-        layer = self._layer(flag)
-        return as_table(self.model, layer, noun) or layer
 
     def _farther_than(self, flag: LayerFlag) -> Region:
         """The streets that are at least some way from a layer along the network, or cut off from it."""

@@ -51,7 +51,10 @@ def text_of(model: Model, flaws: Flaws) -> str:
         ("vertices", f"{known['vertices']:,}"),
         ("edges", f"{known['edges']:,}, from {counted(known['rows'], 'row')}"),
         ("closed", known["closed"] and f"{known['closed']:,}, of length inf"),
-        ("one-way", known["one_way"] and f"{known['one_way']:,}, read as two-way"),
+        (
+            "one-way",
+            known["one_way"] and f"{known['one_way']:,}, which --distance from-sites and to-sites follow",
+        ),
         ("lengths", f"{lengths}; {figure(known['length'], unit)} in all"),
         ("coordinates", model.crs or ("of an unknown system" if model.shapes else "none")),
         ("attributes", ", ".join(map(str, known["attributes"]))),

@@ -8,14 +8,16 @@ from obnox._cli.inputs import Inputs
 from obnox._costs.straight.flat import FlatSites
 from obnox._errors import ObnoxError, counted, roughly
 from obnox._network.units import METRES
+from obnox._output.files import Result, centers_in
 from obnox._results.points import Center
+from obnox._results.region import Region, extent_of
 
 _MUCH_NEARER = 0.5  # the detours of ordinary streets make a straight line about 0.8 of the way
 
 
-def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
+def notes_on(inputs: Inputs, result: Result) -> Iterator[str]:
     """About the sites, and about the best point if the answer has one."""
-    sites = inputs.sites
+    sites, center = inputs.sites, next(iter(centers_in(result)), None)
     if sites.placed is not None and sites.placed.moved.any():
         moved = sites.placed.summary(sites.drawn_labels)
         yield (
@@ -29,7 +31,11 @@ def notes_on(inputs: Inputs, center: Center | None) -> Iterator[str]:
         yield f"This point is in a tunnel, on a bridge or on a motorway. To rule those out, add --candidates {flag}."
     if ends := inputs.model.source.facts.own_ends:
         yield f"The vertex numbers are obnox's own. For the layer's, add --ends {' '.join(ends)}."
-    if center is not None and (ignored := center.stats["ignored_edges"]):
+    if isinstance(result, Region):
+        ignored = len(np.unique(extent_of(result).unreached.edge))
+    else:
+        ignored = center.stats["ignored_edges"] if center else getattr(result, "ignored_edges", 0)
+    if ignored:
         yield f"Left out {counted(ignored, 'edge')} that no site reaches."
 
 

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from obnox._api.instance import Earlier
 from obnox._cli.inputs import Inputs
 from obnox._errors import counted, figure
 from obnox._network.attributes import attributes_of, is_name, street_name
 from obnox._network.model import Model
 from obnox._network.units import UNITS
-from obnox._results.points import Center
-from obnox._results.region import Region, length_in_words
+from obnox._results.areas import ServiceAreas
+from obnox._results.points import Center, in_words, measure_in_words
+from obnox._results.region import Region, size_in_words
 
 _MOST_LISTED = 20
 _MOST_ATTRIBUTES = 8
@@ -21,16 +23,38 @@ _OUR_ATTRIBUTES = {"feature", "geometry_length"}
 
 def center_fields(center: Center) -> dict[str, Any]:
     content = {field.name: getattr(center, field.name) for field in fields(center)}
-    return {**content, "nearest": [near._asdict() for near in center.nearest]}
+    return {
+        **content,
+        "nearest": [
+            near._asdict() | ({"delay": near.delay} if near.delay else {}) for near in center.nearest
+        ],
+    }
 
 
 def region_fields(region: Region) -> dict[str, Any]:
     costs = region.costs.tolist()
     stretches = [{**stretch._asdict(), "cost": cost} for stretch, cost in zip(region, costs, strict=True)]
     return {
-        **{name: getattr(region, name) for name in ("at_least", "length", "distance", "unit", "credit")},
+        **{
+            name: getattr(region, name)
+            for name in ("at_least", "length", "metres", "distance", "unit", "credit")
+        },
         "stretches": stretches,
     }
+
+
+def areas_fields(areas: ServiceAreas) -> dict[str, Any]:
+    listed = [area._asdict() | {"stretches": [part._asdict() for part in area.stretches]} for area in areas]
+    return {**{name: getattr(areas, name) for name in ("distance", "unit", "credit")}, "areas": listed}
+
+
+def areas_text(inputs: Inputs, areas: ServiceAreas, at_least: float | None) -> str:
+    streets = "the streets" + ("" if at_least is None else f" that cost {figure(at_least)} or more")
+    lines = [
+        f"Who serves {streets}, the worst served first:",
+        *(f"  {line}" for line in str(areas).split("\n")),
+    ]
+    return "\n".join([*lines, _distances(inputs.model, areas), *_credit(areas)])
 
 
 def _attributes_line(model: Model, attributes: Mapping[str, Any]) -> list[str]:
@@ -56,6 +80,13 @@ def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
             f"on {center.street or 'the edge'} between {center.u} and {center.v}: {figure(center.offset, model.unit)} "
             f"from {center.u}, {figure(rest, model.unit)} from {center.v} (edge {center.edge})"
         )
+        if center.offset == 0 or rest == 0:
+            corner = center.v if center.offset else center.u
+            end = "start" if center.distance == "to-sites" else "end"
+            where = (
+                f"at the {end} of {center.street or 'the one-way street'} between {center.u} and {center.v}, by "
+                f"{corner} (edge {center.edge}). It is one-way, so the junction itself costs less"
+            )
     lines = [f"{opening} {where}."]
     if center.candidate is not None:
         lines.append(f"  That is the candidate {center.candidate}.")
@@ -65,12 +96,14 @@ def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
         lines.append("  " + axes.format(*center.coordinates))
     lines += _attributes_line(model, center.attributes)
     unit = center.unit if all(near.weight == 1 for near in center.nearest) else None
+    measure = measure_in_words(center.distance, any(near.delay for near in center.nearest), "x")
     lines.append(
-        f"  Its cost, the least weight x distance to a site, is {figure(center.value, unit)}. It is held there by:"
+        f"  Its cost, the {measure.replace('straight ', '')}, is {figure(center.value, unit)}. It is held there by:"
     )
-    for site, weight, distance in center.nearest[:_MOST_LISTED]:
+    for near in center.nearest[:_MOST_LISTED]:
+        site = near.site
         name = f"{inputs.site_names[site]} (vertex {site})" if site in inputs.site_names else site
-        lines.append(f"    {name}: distance {figure(distance, center.unit)}, weight {figure(weight)}")
+        lines.append(f"    {name}: {in_words(near, center.unit)}")
     lines += _more(len(center.nearest), "    ")
     if tied := center.stats.get("tied_length"):
         lines.append(
@@ -105,7 +138,7 @@ def region_text(inputs: Inputs, region: Region) -> str:
     model, stretches = inputs.model, list(region)
     lines = [
         f"The cost is at least {figure(region.at_least)} on {counted(len(region), 'stretch', 'stretches')} of "
-        f"total length {length_in_words(region)}:"
+        f"total length {size_in_words(region)}:"
     ]
     for rank in np.argsort(-region.costs, kind="stable")[:_MOST_LISTED].tolist():
         edge, u, v, start, end = stretches[rank]
@@ -117,14 +150,19 @@ def region_text(inputs: Inputs, region: Region) -> str:
     return "\n".join([*lines, *_more(len(region), "  "), _distances(model, region), *_credit(region)])
 
 
-def _credit(result: Center | Region) -> list[str]:
+def _credit(result: Earlier) -> list[str]:
     return [f"Map data {result.credit}."] if result.credit else []
 
 
-def _distances(model: Model, result: Center | Region) -> str:
-    name = model.length_attribute
+def _distances(model: Model, result: Earlier) -> str:
     if result.distance == "straight":
         return f"Distances are straight lines, in {'metres' if result.unit else 'the units of the map'}."
+    way = {"from-sites": "from the sites", "to-sites": "to the sites"}.get(result.distance)
+    return _lengths(model) + (f" They run {way}, and keep to one-way streets." if way else "")
+
+
+def _lengths(model: Model) -> str:
+    name = model.length_attribute
     if name == "geometry_length" and model.crs:
         return "Distances are in metres, measured along the lines."
     if name is None:

@@ -5,9 +5,11 @@ Wherever stretches are an argument, None stands for all edges.
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
-from obnox._arrays import Floats, Ints
+import numpy as np
+
+from obnox._arrays import Flags, Floats, Ints
 from obnox._costs.sites import Sites
 from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import Shapes
@@ -35,27 +37,57 @@ class Settings:
     embedding: Any = None
     snap_to: Ints | None = None
     """The edges that drawn sites may be put on, if not all."""
+    access: float | None = None
+    """The delay for each unit that a drawn site moves to reach its street, if that counts."""
 
 
-class Spot(NamedTuple):
-    """A point of the network with its cost, and the sites that bind there with their distances."""
+class Binding(NamedTuple):
+    """The sites that bind at some points, with their distances. The points are in order."""
 
-    edge: int
-    offset: float
-    value: float
-    sites: Ints
-    distances: Floats
+    point: Ints
+    site: Ints
+    distance: Floats
 
 
 class Optimum(NamedTuple):
     """The best points, and what was counted in finding them."""
 
-    spots: list[Spot]
+    edge: Ints
+    offset: Floats
+    value: Floats
+    is_limit: Flags
+    """Whether each is the end of a one-way street, and costs more than the vertex there."""
+    binding: Binding
     stats: dict[str, Any]
 
 
+class Served(NamedTuple):
+    """Stretches in order, each with its cheapest site and its largest cost. Neighbours share their ends."""
+
+    stretches: Stretches
+    site: Ints
+    peak: Floats
+
+    def take(self, chosen: Ints | Flags) -> "Served":
+        return Served(self.stretches.take(chosen), self.site[chosen], self.peak[chosen])
+
+    def joined(self) -> "Served":
+        """With neighbours of the same site as one."""
+        (edge, start, end), site = self.stretches, self.site
+        goes_on = (edge[1:] == edge[:-1]) & (start[1:] == end[:-1]) & (site[1:] == site[:-1])
+        first, last = (
+            np.flatnonzero(ends[: len(edge)]) for ends in (np.r_[True, ~goes_on], np.r_[~goes_on, True])
+        )
+        stretches = Stretches(edge[first], start[first], end[last])
+        return Served(stretches, site[first], np.maximum.reduceat(self.peak, first))
+
+
 class Cost(ABC):
-    """The least ``weight * distance`` from some sites, over one network. Made for one call."""
+    """The least ``weight * (delay + distance)`` from some sites, over one network. Made for one call."""
+
+    follows_directions: ClassVar[bool] = False
+    ignored_edges = 0
+    """How many `finite_on` has left out, wholly or in part."""
 
     def __init__(self, model: Model, sites: Sites, settings: Settings) -> None:
         self.model, self.sites, self.settings = model, sites, settings
@@ -64,6 +96,15 @@ class Cost(ABC):
     @abstractmethod
     def unit(self) -> str | None:
         """Of the distances, if it is known."""
+
+    @property
+    def delays(self) -> Floats | None:
+        """Of all sites, if any has one."""
+        return self.sites.delays
+
+    def is_limit(self, edge: int, offset: float) -> bool:
+        """Whether a point is the end of a one-way street, which is not the same as the vertex there."""
+        return False
 
     def check(self, has_plots: bool) -> None:  # noqa: B027
         """Refuse the settings that have no meaning for this distance, and warn of what is doubtful."""
@@ -93,11 +134,15 @@ class Cost(ABC):
         """The largest cost on each of some stretches, in any order; so the cost, for those that are points."""
 
     @abstractmethod
-    def at(self, location: Location) -> float:
-        """The cost at one point; inf if no site reaches it."""
+    def served(self, stretches: Stretches | None) -> Served:
+        """Stretches on which the cost is finite, cut wherever the cheapest site changes."""
 
     @abstractmethod
-    def ways(self, shapes: Shapes, edge: int, offset: float) -> tuple[float, Ints, Polylines]:
+    def at(self, location: Location) -> tuple[float, Binding]:
+        """The cost at one point, which is inf if no site reaches it, and the sites that bind."""
+
+    @abstractmethod
+    def ways(self, shapes: Shapes, location: Location) -> tuple[float, Ints, Polylines]:
         """For a picture: the cost at a point, the sites that bind there, and the lines that lead to them."""
 
     @abstractmethod

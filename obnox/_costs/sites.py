@@ -1,6 +1,6 @@
 """The sites of one call, validated, as every kind of distance receives them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
 
@@ -21,7 +21,7 @@ class Sites:
     """Sites with finite weights. They are numbered: first the vertices, then the drawn, then the points."""
 
     vertices: Ints = field(default_factory=_NO_INTS)
-    """Sorted and distinct."""
+    """Sorted. Distinct too, unless they have delays."""
     vertex_weights: Floats = field(default_factory=_NO_FLOATS)
     vertex_names: dict[int, Any] = field(default_factory=dict)
     """What a table calls some of the vertices."""
@@ -38,6 +38,9 @@ class Sites:
     offsets: Floats = field(default_factory=_NO_FLOATS)
     point_weights: Floats = field(default_factory=_NO_FLOATS)
     point_labels: list[Any] = field(default_factory=list)
+
+    delays: Floats | None = None
+    """Of all sites, if any has one."""
 
     placed: Placed | None = None
     """Where the drawn sites lie on the network, once a distance along it has needed that."""
@@ -59,6 +62,10 @@ class Sites:
             return self.vertex_weights
         return np.r_[self.vertex_weights, self.drawn_weights, self.point_weights]
 
+    def delayed(self, delays: Floats | float) -> "Sites":
+        """With so much more delay."""
+        return replace(self, delays=delays + (np.zeros(len(self)) if self.delays is None else self.delays))
+
     def label(self, model: Model, site: int) -> Any:
         """What the caller knows a site by."""
         if site < len(self.vertices):
@@ -67,6 +74,12 @@ class Sites:
         return (
             self.drawn_labels[site] if site < len(self.drawn) else self.point_labels[site - len(self.drawn)]
         )
+
+    def labels(self, model: Model, sites: Ints) -> list[Any]:
+        """The `label` of each of some sites."""
+        if len(self) == len(self.vertices):
+            return model.ids.vertex_ids(self.vertices[sites])
+        return [self.label(model, site) for site in sites.tolist()]
 
     def name(self, site: int) -> Any:
         """The name of a site that is a vertex, if it has one besides its id."""
@@ -98,7 +111,15 @@ class Sites:
             "point_weights",
         ):
             setattr(found, name, np.concatenate([getattr(layer, name) for layer in (found, *layers)]))
-        found.vertices, found.vertex_weights = lightest(found.vertices, found.vertex_weights)
+        if all(layer.delays is None for layer in layers):
+            found.vertices, found.vertex_weights = lightest(found.vertices, found.vertex_weights)
+        else:  # a heavier site may be the first to turn out, so all stay
+            delays = [np.zeros(len(layer)) if layer.delays is None else layer.delays for layer in layers]
+            kinds = [np.repeat([0, 1, 2], [len(s.vertices), len(s.drawn), len(s.edges)]) for s in layers]
+            order = np.argsort(found.vertices, kind="stable")
+            found.delays = np.concatenate(delays)[np.argsort(np.concatenate(kinds), kind="stable")]
+            found.vertices, found.vertex_weights = found.vertices[order], found.vertex_weights[order]
+            found.delays[: len(order)] = found.delays[order]
         for layer in layers:
             found.vertex_names = layer.vertex_names | found.vertex_names
             found.credit = found.credit or layer.credit

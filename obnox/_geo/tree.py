@@ -26,6 +26,8 @@ class Tree(NamedTuple):
     """Rows of the least x and y, the largest x and y, and the least weight. The second half are leaves."""
     stack: Ints
     """Room for one search at a time."""
+    lag: Floats = np.empty(0)
+    """Empty, or the least that each node costs at distance 0, and after those what each side does."""
 
     @property
     def effort(self) -> int:
@@ -62,6 +64,16 @@ def _packed(starts: Floats, ends: Floats, rows: Ints, weights: Floats) -> Tree:
     box = np.zeros((2 * leaves, WEIGHT + 1))
     _fill(np.ascontiguousarray(starts), np.ascontiguousarray(ends), rows, weights, side, box)
     return Tree(side, box, np.empty(2 * leaves.bit_length() + 2, np.int64))
+
+
+def with_lags(tree: Tree, lags: Floats) -> Tree:
+    """The tree whose sides cost so much more, in its own order."""
+    leaves = len(tree.box) // 2
+    least = np.r_[np.full(len(tree.box), np.inf), lags]
+    np.minimum.at(least, leaves + np.arange(len(lags)) // LEAF, lags)
+    while leaves := leaves // 2:
+        least[leaves : 2 * leaves] = least[2 * leaves : 4 * leaves].reshape(-1, 2).min(axis=1)
+    return tree._replace(lag=least)
 
 
 def along_curve(starts: Floats, ends: Floats) -> Ints:
@@ -120,25 +132,35 @@ def sides_in(tree: Tree, node: int) -> tuple[int, int]:
     return first, min(first + LEAF, len(tree.side))
 
 
+@inline
+def least_lag(tree: Tree, node: int) -> float:
+    return tree.lag[node] if len(tree.lag) else 0.0
+
+
+@inline
+def lag_of(tree: Tree, side: int) -> float:
+    return least_lag(tree, len(tree.box) + side)
+
+
 @helper
 def cost_of(tree: Tree, side: int, at: Probe) -> float:
-    """The weight of one side times its distance."""
+    """The weight of one side times its distance, plus its lag."""
     x, y = tree.side[side, 0] - at.x - at.dx, tree.side[side, 1] - at.y - at.dy
     east, north = tree.side[side, 2] - tree.side[side, 0], tree.side[side, 3] - tree.side[side, 1]
     before, square = -(x * east + y * north), east * east + north * north
     if before >= square:
         x, y = tree.side[side, 2] - at.x - at.dx, tree.side[side, 3] - at.y - at.dy
     elif before > 0:
-        return tree.side[side, WEIGHT] * (abs(x * north - y * east) / math.sqrt(square))
-    return tree.side[side, WEIGHT] * math.sqrt(x * x + y * y)
+        return lag_of(tree, side) + tree.side[side, WEIGHT] * (abs(x * north - y * east) / math.sqrt(square))
+    return lag_of(tree, side) + tree.side[side, WEIGHT] * math.sqrt(x * x + y * y)
 
 
 @helper
-def _least_cost(tree: Tree, node: int, at: Probe) -> float:
+def least_cost(tree: Tree, node: int, at: Probe) -> float:
     """What no side below a node can beat."""
     x = max(tree.box[node, 0] - at.x - at.dx, at.dx - (tree.box[node, 2] - at.x), 0.0)
     y = max(tree.box[node, 1] - at.y - at.dy, at.dy - (tree.box[node, 3] - at.y), 0.0)
-    return tree.box[node, WEIGHT] * math.sqrt(x * x + y * y)
+    return least_lag(tree, node) + tree.box[node, WEIGHT] * math.sqrt(x * x + y * y)
 
 
 @helper
@@ -149,10 +171,10 @@ def cheapest(tree: Tree, at: Probe, guess: int) -> tuple[int, float]:
     while size:
         size -= 1
         node = tree.stack[size]
-        if _least_cost(tree, node, at) < least:
+        if least_cost(tree, node, at) < least:
             first, end = sides_in(tree, node)
             if first < 0:
-                later = 2 * node + (_least_cost(tree, 2 * node, at) < _least_cost(tree, 2 * node + 1, at))
+                later = 2 * node + (least_cost(tree, 2 * node, at) < least_cost(tree, 2 * node + 1, at))
                 tree.stack[size], tree.stack[size + 1] = later, later ^ 1
                 size += 2
             else:
@@ -171,7 +193,7 @@ def list_cheapest(tree: Tree, at: Probe, share: float, sides: Ints, costs: Float
     while size:
         size -= 1
         node = tree.stack[size]
-        if _least_cost(tree, node, at) <= limit * ROUNDED:
+        if least_cost(tree, node, at) <= limit * ROUNDED:
             first, end = sides_in(tree, node)
             if first < 0:
                 tree.stack[size], tree.stack[size + 1] = 2 * node, 2 * node + 1

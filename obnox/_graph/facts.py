@@ -25,7 +25,13 @@ class Facts:
     rows_have_direction: bool = False
     """Whether a row from b to a may be the way back of a row from a to b, though the table is not directed."""
     two_way: Flags | None = None
-    """The edges of a directed source that are not arcs."""
+    """The edges that are not arcs, where `Source.directed` does not tell."""
+    open_ways: Flags | None = None
+    """Rows of whether an edge may be travelled forwards, and backwards, where a table's columns tell."""
+    reverse: Mapping[str, str] = field(default_factory=dict)
+    """For some columns of lengths, the column that has the way back. In both, a negative closes that way."""
+    direction_fault: str | None = None
+    """Why the one-way column could not be read."""
     own_ends: tuple[str, str] | None = None
     """Columns of vertex ids that were not used."""
 

@@ -69,6 +69,12 @@ class Stretches(NamedTuple):
         untouched = np.bincount(self.edge, minlength=graph.m) == 0
         return Stretches.merged(*Stretches(edge, start, end).take((start < end) | untouched[edge]))
 
+    def without(self, other: "Stretches", graph: Graph) -> "Stretches":
+        """These but for some of their parts. Where a stretch is divided, the end belongs to both."""
+        touched = np.bincount(other.edge, minlength=graph.m)[self.edge] > 0
+        left = self.take(touched).intersection(other.rest(graph))
+        return self.take(~touched).union(left.take(left.start < left.end))
+
     def hold(self, points: "Stretches") -> Flags:
         """Whether each of some points, in any order, lies in a stretch."""
         if len(self.edge) == 0:

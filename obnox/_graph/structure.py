@@ -1,22 +1,22 @@
-"""Adjacency arrays, connected components and grouping, all in linear time."""
+"""Adjacency arrays, connected components, reachability and grouping, all in linear time."""
 
 import numpy as np
 
-from obnox._arrays import Adjacency, Edges, Floats, Ints, frozen
-from obnox._jit import inline, kernel
+from obnox._arrays import Adjacency, Edges, Flags, Floats, Ints, frozen
+from obnox._jit import inline, kernel, unsigned, vertex_index
 
 
-def adjacency_of(n: int, edges: Edges) -> Adjacency:
-    """The arcs of `edges`, each vertex's in the order of its edges."""
+def adjacency_of(n: int, edges: Edges, back: Floats | None = None) -> Adjacency:
+    """The arcs of `edges`, each vertex's in the order of its edges. `back` are the lengths from ``v`` to ``u``."""
     first_out = np.zeros(n + 2, np.int32)
     head, length = np.empty(2 * len(edges.u), np.int32), np.empty(2 * len(edges.u))
-    _sort_arcs(edges, first_out, head, length)
+    _sort_arcs(edges, edges.length if back is None else back, first_out, head, length)
     arcs = first_out[n]
     return Adjacency(frozen(first_out[: n + 1]), frozen(head[:arcs]), frozen(length[:arcs]))
 
 
 @kernel
-def _sort_arcs(edges: Edges, first_out: Ints, head: Ints, length: Floats) -> None:
+def _sort_arcs(edges: Edges, back_length: Floats, first_out: Ints, head: Ints, length: Floats) -> None:
     """A counting sort. Counts start two places up, so that filling leaves `first_out` in place."""
     for e in range(len(edges.u)):
         if edges.u[e] != edges.v[e]:
@@ -29,7 +29,7 @@ def _sort_arcs(edges: Edges, first_out: Ints, head: Ints, length: Floats) -> Non
         if u != v:
             forth, back = first_out[u + 1], first_out[v + 1]
             head[forth], head[back] = v, u
-            length[forth] = length[back] = edges.length[e]
+            length[forth], length[back] = edges.length[e], back_length[e]
             first_out[u + 1], first_out[v + 1] = forth + 1, back + 1
 
 
@@ -77,3 +77,26 @@ def _unite(edges: Edges, parent: Ints) -> None:
             count += 1
         else:
             parent[x] = parent[parent[x]]
+
+
+def reached_from(adjacency: Adjacency, starts: Ints) -> Flags:
+    """Whether arcs of finite length lead to each vertex from one of some others."""
+    reached = np.zeros(len(adjacency.first_out) - 1, bool)
+    reached[starts] = True
+    waiting, starts = np.empty(len(reached), np.int32), np.flatnonzero(reached)
+    waiting[: len(starts)] = starts
+    _flood(adjacency, reached, waiting, len(starts))
+    return reached
+
+
+@kernel
+def _flood(adjacency: Adjacency, reached: Flags, waiting: Ints, size: int) -> None:
+    """Depth first, which stays near what it has just read."""
+    while size:
+        size -= 1
+        tail = vertex_index(waiting[size])
+        for arc in range(unsigned(adjacency.first_out[tail]), unsigned(adjacency.first_out[tail + 1])):
+            head = vertex_index(adjacency.head[arc])
+            if not reached[head] and adjacency.length[arc] < np.inf:
+                reached[head], waiting[size] = True, head
+                size += 1

@@ -7,11 +7,6 @@ from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches, sort_keys
 
 
-def nearer_ends(u: int, to_u: float, v: int, to_v: float) -> dict[int, float]:
-    """The distance to each end of an edge. A loop has one end, reached the shorter way."""
-    return {int(u): min(to_u, to_v)} if u == v else {int(u): to_u, int(v): to_v}
-
-
 class Subdivision:
     """A graph with new vertices, numbered from ``n``, at some points of its edges."""
 
@@ -29,8 +24,15 @@ class Subdivision:
             u, v = np.insert(whole.u, cut + 1, new), np.insert(whole.v, cut, new)
             self.graph = Graph(whole.n + len(cut), u, v, self._end - self._start)
 
+    def edges_of_pieces(self) -> Ints:
+        """The edge of the whole that each edge of `graph` is a part of."""
+        cut = self._cuts.real.astype(np.int64)
+        return np.insert(np.arange(self.whole.m), cut, cut)
+
     def vertices_at(self, edge: Ints, offset: Floats) -> Ints:
         """The vertices at points that are cuts or ends of edges."""
+        if len(self._cuts) == 0:
+            return np.where(offset == 0, self.whole.u[edge], self.whole.v[edge])
         cut = self.whole.n + np.searchsorted(self._cuts, sort_keys(edge, offset))
         at_v = np.where(offset == self.whole.length[edge], self.whole.v[edge], cut)
         return np.where(offset == 0, self.whole.u[edge], at_v)

@@ -1,6 +1,7 @@
 """Edge lists: CSV, TSV and blank-separated."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from obnox._arrays import Floats, Ints
@@ -9,6 +10,7 @@ from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
 from obnox._io.dialect import find_column, key_of
+from obnox._io.directions import reverse_column
 from obnox._io.headings import ENDS, keys_among, length_column, no_such_ends, spelling_among
 from obnox._io.lines import Drawn, read_drawn
 from obnox._io.numerals import is_number
@@ -74,7 +76,8 @@ def read_edge_list(request: Request) -> Loaded:
         [name for name in names if name in others], request.length, sheet.path, drawing is not None
     )
 
-    ids, u, v, lengths = _columns(sheet, source, target, None if length is None else others[length])
+    back = length and reverse_column(list(others), length, request)  # with it, lengths may be negative
+    ids, u, v, lengths = _columns(sheet, source, target, None if length is None or back else others[length])
     if (
         sheet.names is None
         and len(u) > 3
@@ -85,6 +88,10 @@ def read_edge_list(request: Request) -> Loaded:
             "an edge. Remove it; or if it is an edge, head the columns source, target and length."
         )
     parsed: dict[str, Column] = {} if length is None or lengths is None else {length: lengths}
+    if length and back:
+        parsed[length] = sheet.numbers(others[length], "length")
+        with suppress(ObnoxError):  # the cells then stay text, for one-way distances to complain of
+            parsed[back] = sheet.numbers(others[back], "length")
     table = Table(len(ids), u, v, request.arcs, ids, facts=Facts(rows_have_direction=True))
     if drawing is not None:
         others = {"geometry" if c == drawing else name: c for name, c in others.items()}
@@ -108,8 +115,9 @@ def _read_lines(sheet: Sheet, names: list[str], request: Request) -> Loaded:
     }
     loaded = read_drawn(Drawn(geometries, columns, request.crs or crs, range(len(rows))), request)
     if isinstance(request.length, str) and (name := spelling_among(list(columns), request.length)) in columns:
-        lengths = sheet.numbers(names.index(name), "length")[loaded.table.facts.row]
-        loaded.table.edge_columns = {**loaded.table.edge_columns, name: lengths}
+        for key in filter(None, (name, reverse_column(list(columns), name, request))):
+            lengths = sheet.numbers(names.index(key), "length")[loaded.table.facts.row]
+            loaded.table.edge_columns = {**loaded.table.edge_columns, key: lengths}
         return loaded._replace(length=name)
     return loaded
 

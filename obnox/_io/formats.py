@@ -11,6 +11,7 @@ from obnox._errors import ObnoxError, warn
 from obnox._geo.polylines import Polylines
 from obnox._graph.source import Table
 from obnox._io import frames, layers, lines
+from obnox._io.directions import add_directions
 from obnox._io.edge_list import read_edge_list
 from obnox._io.gml import read_gml
 from obnox._io.graphml import read_graphml
@@ -23,6 +24,7 @@ from obnox._io.sniffing import format_of
 from obnox._io.speeds import TRAVEL_TIME, with_travel_time
 from obnox._io.transport import read_dimacs, read_tntp
 from obnox._network.columns import one_of
+from obnox._network.directions import has_directions
 from obnox._network.model import Model
 from obnox._progress import report
 
@@ -36,7 +38,8 @@ FORMATS: dict[str, Callable[[Request], Loaded]] = {
     "layer": layers.read_lines,
     "osm": read_streets,
 }
-_ONLY_FOR = {"ends": {"table", "layer"}, "layer": {"table", "layer"}, "profile": {"osm"}}
+_OF_ROWS = {"table", "layer"}
+_ONLY_FOR = {**dict.fromkeys(("ends", "layer", "one_way", "reverse_length"), _OF_ROWS), "profile": {"osm"}}
 _NEARLY_ALL = 0.8  # of a table's rows; the rest may be one-way streets
 _SAMPLED_ROWS = 5000
 
@@ -47,18 +50,17 @@ def read_file(request: Request, format: str | None, nodes: str | None) -> Model:
     kind = format_of(request.path) if format is None else one_of(format, "format", FORMATS)
     for option, formats in _ONLY_FOR.items():
         if getattr(request, option) is not None and kind not in formats:
-            warn(
-                f"{request.path} is read as the format {kind!r}, which has no use for {option}= (--{option})."
-            )
+            flag = option.replace("_", "-")
+            warn(f"{request.path} is read as the format {kind!r}, which has no use for {option}= (--{flag}).")
     loaded = FORMATS[kind](_before_speeds(request))
     if (node_file := nodes or sibling(request.path)) is not None:
         add_nodes(loaded.table, node_file, request)
-    return _model(loaded, request)
+    return _model(loaded, request, kind in _OF_ROWS)
 
 
 def read_data_frame(frame: Any, request: Request) -> Model:
     """Just as if it were in a file."""
-    return _model(frames.read_frame(frame, _before_speeds(request)), request)
+    return _model(frames.read_frame(frame, _before_speeds(request)), request, True)
 
 
 def _before_speeds(request: Request) -> Request:
@@ -66,7 +68,7 @@ def _before_speeds(request: Request) -> Request:
     return request if request.speed is None else replace(request, length=None)
 
 
-def _model(loaded: Loaded, request: Request) -> Model:
+def _model(loaded: Loaded, request: Request, has_rows: bool) -> Model:
     """Validate what a reader found."""
     table, length = loaded.table, loaded.length or _before_speeds(request).length
     if len(table.u) == 0:
@@ -76,14 +78,23 @@ def _model(loaded: Loaded, request: Request) -> Model:
         table.facts = replace(table.facts, tolerance=request.tolerance)
     if length is None and table.facts.rows_have_direction:  # a table that has chosen no column
         length = _measure(table, request) if "geometry" in table.edge_attributes() else 1
+    if has_rows:
+        add_directions(table, length, request)
     try:
         model = Model(table, length, request.directed)
         if request.speed is not None:
             timed = with_travel_time(model, request.speed, request.speed_unit)
-            model = Model(timed, TRAVEL_TIME if request.length is None else request.length, False)
+            model = Model(
+                timed, TRAVEL_TIME if request.length is None else request.length, bool(request.directed)
+            )
     except ObnoxError as error:
         raise ObnoxError(f"{request.path}: {error}") from None
-    if table.facts.rows_have_direction and not table.directed and model.shapes is None and _is_doubled(table):
+    if (
+        table.facts.rows_have_direction
+        and not has_directions(table)
+        and model.shapes is None
+        and _is_doubled(table)
+    ):
         warn(
             f"{request.path}: nearly every row has an opposite, and each is taken as a street of its own. If the "
             "table lists both directions of one street, read it with arcs=True (--arcs)."

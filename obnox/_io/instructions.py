@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from obnox._errors import ObnoxError, show
+from obnox._network.columns import amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,8 @@ class Layer:
     importance
         The same for a number that makes a site matter **more**, such as its population. The weight is
         ``1 / importance``, and a site of importance 0 is left out.
+    delay
+        One for all sites, or the column that has them, in the unit of the distances.
     names
         The column of names.
     crs, encoding, decimal
@@ -49,12 +52,15 @@ class Layer:
     where: Mapping[str, Any] | None = None
     weight: float | str | None = None
     importance: float | str | None = None
+    delay: float | str | None = None
     names: str | None = None
     crs: Any = None
     encoding: str | None = None
     decimal: str | None = None
 
     def __post_init__(self) -> None:
+        if not isinstance(self.delay, str | None):
+            amount(self.delay, "A layer's delay")
         if self.weight is not None and self.importance is not None:
             raise ObnoxError("A layer takes a weight or an importance, not both. One is 1 over the other.")
         for argument, given in (("weight", self.weight), ("importance", self.importance)):

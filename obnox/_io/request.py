@@ -13,7 +13,6 @@ from obnox._geo.crs import WGS84, parsed
 from obnox._graph.source import Column, Table
 from obnox._network.columns import amount
 from obnox._network.ids import integer_id
-from obnox._network.model import check_undirected
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,15 @@ class Request:
     profile: str | None = None
     speed: str | None = None
     speed_unit: str | None = None
+    one_way: str | None = None
+    reverse_length: str | None = None
 
     def __post_init__(self) -> None:
-        check_undirected(self.directed)
+        for argument, given in (("one_way", self.one_way), ("reverse_length", self.reverse_length)):
+            if not isinstance(given, str | None):
+                raise ObnoxError(f"{argument} must name a column, not be {show(given)}.")
+            if given is not None and self.arcs:
+                raise ObnoxError(f"With arcs=True (--arcs) every row is one-way, so {argument}= has no use.")
         if self.ends is not None and (isinstance(self.ends, str) or len(self.ends) != 2):
             raise ObnoxError(f"ends must be the names of two columns, not {show(self.ends)}.")
         if self.crs not in {None, WGS84}:

@@ -13,7 +13,7 @@ from obnox._geo.crs import crs_text
 from obnox._geo.figures import Geometries
 from obnox._io import layers, places
 from obnox._io.compression import StrPath
-from obnox._io.dialect import find_column
+from obnox._io.dialect import find_column, key_of
 from obnox._io.instructions import Layer
 from obnox._io.numerals import is_number
 from obnox._io.osm.extract import CREDIT
@@ -22,7 +22,7 @@ from obnox._io.rows import FrameRows, Rows, SheetRows, is_frame
 from obnox._io.sniffing import format_of
 from obnox._io.weights import point_out_numbers, weight_column, weights_of
 from obnox._io.workbook import open_table
-from obnox._network.columns import is_blank
+from obnox._network.columns import check_delays, is_blank
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,8 @@ class SiteTable:
     named: bool = True
     """False if the labels only number the rows."""
     credit: str | None = None
+    delays: Floats | None = None
+    """From a column."""
 
 
 def is_table(given: Any) -> bool:
@@ -75,9 +77,12 @@ def read_sites(
     return table_of(Layer(path, crs=crs, layer=layer, encoding=encoding, decimal=decimal))
 
 
-def table_of(layer: Layer, noun: str = "site") -> SiteTable:
-    """Read a layer whose source is a table. Only sites have weights; `noun` says what else the rows are."""
-    rows, frame = _rows_of(layer, noun)
+def table_of(layer: Layer, noun: str = "site", delay_column: str | None = None) -> SiteTable:
+    """Read a layer whose source is a table. Only sites have weights; `noun` says what else the rows are.
+
+    `delay_column` is used if the table has it, and the layer names no other.
+    """
+    rows, frame = _rows_of(layer, noun, delay_column)
     if layer.where is not None:
         rows.keep_matching(layer.where)
     names, origin = rows.names, rows.origin
@@ -88,8 +93,11 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
     )
     weight = weight_column(layer, rows) if noun == "site" else None
 
-    vertex = drawn = crs = None
-    used = {label, weight}
+    delay = find_column(names, [key_of(delay_column)], origin) if delay_column else None
+    delay = rows.column(layer.delay, "delay") if isinstance(layer.delay, str) else delay
+
+    vertex = drawn = crs = delays = None
+    used = {label, weight, delay}
     if hasattr(frame, "geom_type"):
         drawn, crs = np.asarray(frame.geometry)[rows.kept], crs_text(frame.crs)
         used |= {column for column, name in enumerate(names) if name == frame.geometry.name}
@@ -99,7 +107,7 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
         elif (column := places.geometry_column(rows)) is not None:
             (drawn, crs), used = places.parsed_geometries(rows, column), used | {column}
         else:
-            vertex = places.vertex_by_label(rows, {weight})
+            vertex = places.vertex_by_label(rows, {weight, delay})
     if drawn is not None:
         drawn = _with_a_place(rows, drawn)
 
@@ -108,6 +116,9 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
     weights = weights_of(layer, rows, weight)
     if weights is None and noun == "site":
         point_out_numbers(rows, used | {vertex})
+    if delay is not None:
+        delays = rows.numbers(delay, "delay")
+        check_delays(delays, lambda row: f"the site in {rows.where(row)},")
     credit = CREDIT if origin.startswith(PREFIX) else None
     vertices = None if vertex is None else rows.cells(vertex)
     labels = rows.labels(noun) if vertices is None else vertices
@@ -123,10 +134,11 @@ def table_of(layer: Layer, noun: str = "site") -> SiteTable:
         origin,
         label is not None,
         credit,
+        delays,
     )
 
 
-def _rows_of(layer: Layer, noun: str) -> tuple[Rows, Any]:
+def _rows_of(layer: Layer, noun: str, delay_column: str | None) -> tuple[Rows, Any]:
     """The rows, and the data frame that they are in, if any."""
     source = layer.source
     if _is_geometry_array(source):
@@ -135,7 +147,7 @@ def _rows_of(layer: Layer, noun: str) -> tuple[Rows, Any]:
         return FrameRows(source, f"The {noun}s"), source
     path, kind = os.fspath(source), format_of(source)
     if kind == "osm":
-        named = (*(layer.where or ()), layer.weight, layer.importance, layer.names)
+        named = (*(layer.where or ()), layer.weight, layer.importance, layer.names, layer.delay, delay_column)
         frame = read_features(
             path, layer.layer, [tag for tag in named if isinstance(tag, str)], noun == "area"
         )

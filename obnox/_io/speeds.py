@@ -10,10 +10,11 @@ from obnox._errors import ObnoxError, show, warn
 from obnox._graph.source import Table
 from obnox._io.headings import spelling_among
 from obnox._network.columns import column_of, is_missing, one_of
+from obnox._network.lengths import reverse_lengths
 from obnox._network.model import Model
 from obnox._network.units import METRES, words_of
 
-TRAVEL_TIME = "travel_time"
+TRAVEL_TIME, _TIME_BACK = "travel_time", "reverse_travel_time"
 METRES_A_SECOND = {"km/h": 1 / 3.6, "mph": METRES["mi"] / 3600, "m/s": 1.0}
 _SPELLINGS = {
     "kph": "km/h",
@@ -59,8 +60,13 @@ def with_travel_time(model: Model, column: str, unit: str | None) -> Table:
             f"The speeds in {column!r} were taken as km/h. Say which they are with speed_unit= (--speed-unit)."
         )
     speed = np.array([speeds[str(cell)] for cell in cells], np.float64)
-    metres = model.own_lengths * METRES[model.unit or ""]
-    seconds = np.divide(metres, speed, out=np.full(len(speed), np.inf), where=speed > 0)
-    table.edge_columns = {**table.edge_columns, TRAVEL_TIME: seconds}
-    table.facts = replace(table.facts, units={**table.facts.units, TRAVEL_TIME: "s"})
+    lengths = {TRAVEL_TIME: model.own_lengths}
+    if (back := reverse_lengths(table, model.length_attribute, model.ids.describe_edge)) is not None:
+        lengths[_TIME_BACK] = back
+        table.facts = replace(table.facts, reverse={**table.facts.reverse, TRAVEL_TIME: _TIME_BACK})
+    for name, length in lengths.items():
+        metres = length * METRES[model.unit or ""]
+        seconds = np.divide(metres, speed, out=np.full(len(speed), np.inf), where=speed > 0)
+        table.edge_columns = {**table.edge_columns, name: seconds}
+    table.facts = replace(table.facts, units={**table.facts.units, **dict.fromkeys(lengths, "s")})
     return table

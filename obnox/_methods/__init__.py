@@ -13,6 +13,7 @@ METHODS = {
     "planar": "planar.search",
     "planar-randomized": "planar.randomized",
 }
+GENERAL_METHODS = ("auto", "randomized", "exhaustive")  # which ask nothing of a graph but shortest paths
 
 
 def run(method: str, problem: Problem) -> Solution:

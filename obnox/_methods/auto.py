@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from obnox._arrays import Edges
+from obnox._arrays import Places
 from obnox._methods import randomized
 from obnox._methods.problem import Problem, Solution
 from obnox._progress import report
@@ -43,9 +43,9 @@ def _patience(edges: int) -> int:
 class _Contenders:
     """Finds the latest root, looking at all places only when the few that were latest no longer are."""
 
-    def __init__(self, places: Edges) -> None:
+    def __init__(self, places: Places) -> None:
         self._places, self._late = places, np.empty(len(places.u) // 8 + 1, np.int32)
-        self._few: Edges | None = None
+        self._few: Places | None = None
         self._floor = math.inf  # by this time, all but the few are covered
 
     def latest(self, lines: Lines, floor: float) -> tuple[int, float]:

@@ -1,10 +1,12 @@
 """The covering problem (Lemmas 2 and 3, Proposition 4) over any backend's shortest paths."""
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
 from obnox._arrays import Floats, Ints
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._search.lines import MARGIN, SPEED, Lines, no_lines
 from obnox._search.spread import Spreader
@@ -16,8 +18,17 @@ _ROUNDING = 1e-10  # what a library's distance may be off by, relatively, after 
 class Disks:
     """A disk around each site, of radius ``time * speed``. Counts its shortest-path searches."""
 
-    def __init__(self, graph: Graph, sites: Ints, speeds: Floats, paths: ShortestPaths) -> None:
+    def __init__(
+        self,
+        graph: Graph | Digraph,
+        sites: Ints,
+        speeds: Floats,
+        paths: ShortestPaths,
+        backwards: Callable[[], ShortestPaths] | None = None,
+    ) -> None:
+        """A `Digraph` needs `backwards`, which prepares searches against its arcs."""
         self._graph, self._sites, self._speeds, self._paths = graph, sites, speeds, paths
+        self._backwards = backwards and cache(backwards)
         self._last: tuple[float, Lines] | None = None
         self.fastest = float(speeds.max())
         self.uniform = self.fastest == speeds.min()
@@ -38,14 +49,15 @@ class Disks:
             return self._last
         return time * (1 - MARGIN), self.at(time * (1 - MARGIN))
 
-    def search(self, vertex: int) -> Floats:
-        """The distance from one vertex to each vertex."""
+    def search(self, vertex: int, backwards: bool = False) -> Floats:
+        """The distance from one vertex to each vertex, or to it from each."""
         self.searches += 1
-        return np.asarray(self._paths.from_vertex(int(vertex)), np.float64)
+        paths = self._backwards() if backwards and self._backwards else self._paths
+        return np.asarray(paths.from_vertex(int(vertex)), np.float64)
 
-    def distances_from(self, vertex: int) -> Floats:
-        """The distance from one vertex to each site."""
-        return self.search(vertex)[self._sites]
+    def distances_to(self, vertex: int) -> Floats:
+        """The distance from each site to one vertex."""
+        return self.search(vertex, backwards=True)[self._sites]
 
     def _plain_pass(self, time: float) -> Lines:
         """Lemma 3 with the backend's search, which gives distances from the apex and nothing else.

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from obnox._arrays import Floats, Ints
+from obnox._arrays import Floats, Streets
 from obnox._jit import helper, kernel
-from obnox._search.lines import MARGIN
+from obnox._search.lines import MARGIN, root_of
 
 
 @helper
@@ -18,7 +18,9 @@ def _best_site(distance: Floats, speeds: Floats, time: float) -> int:
 
 
 @kernel
-def closing_pair(from_u: Floats, from_v: Floats, speeds: Floats, length: float) -> tuple[float, int, int]:
+def closing_pair(
+    from_u: Floats, from_v: Floats, speeds: Floats, forth: float, back: float
+) -> tuple[float, int, int]:
     """When an edge is covered, and the sites whose disks close it from ``u`` and from ``v``.
 
     `from_u` and `from_v` hold each site's distance to the ends. The covered length is convex in time,
@@ -28,14 +30,15 @@ def closing_pair(from_u: Floats, from_v: Floats, speeds: Floats, length: float) 
     time, bound, started = 0.0, np.inf, False
     while True:
         left, right = _best_site(from_u, speeds, time), _best_site(from_v, speeds, time)
-        root = (length + from_u[left] + from_v[right]) / (speeds[left] + speeds[right])
+        root = root_of(forth, back, (from_u[left], speeds[left]), (from_v[right], speeds[right]))
         if started and not root < time:  # also if a backend's distances are not finite
             return min(root, bound), left, right
         bound, time, started = root, root * (1 - MARGIN), True
 
 
 @kernel
-def closing_times(table: Floats, speeds: Floats, u: Ints, v: Ints, length: Floats, times: Floats) -> None:
+def closing_times(table: Floats, speeds: Floats, places: Streets, times: Floats) -> None:
     """`closing_pair` for many edges, given ``table[vertex, site]`` of distances."""
+    u, v, _, forth, back = places
     for edge in range(len(u)):
-        times[edge] = closing_pair(table[u[edge]], table[v[edge]], speeds, length[edge])[0]
+        times[edge] = closing_pair(table[u[edge]], table[v[edge]], speeds, forth[edge], back[edge])[0]

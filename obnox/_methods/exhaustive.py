@@ -6,6 +6,7 @@ time linear in the sites. With n sites that is O(nm + n^2 log n).
 
 import numpy as np
 
+from obnox._arrays import as_streets
 from obnox._errors import ObnoxError
 from obnox._methods.edge import best_point_given
 from obnox._methods.envelope import closing_times
@@ -32,7 +33,7 @@ def solve(problem: Problem) -> Solution:
     stride = _ENTRIES_AT_ONCE // len(sites) + 1
     for first in range(0, len(times), stride):
         report(f"edge {first:,} of {len(times):,}")
-        part = slice(first, first + stride)
-        closing_times(table, problem.speeds, places.u[part], places.v[part], places.length[part], times[part])
+        part = as_streets(places.take(np.arange(first, min(first + stride, len(times)))))
+        closing_times(table, problem.speeds, part, times[first : first + stride])
     best = int(times.argmax())
     return best_point_given(problem, best, table[places.u[best]], table[places.v[best]])

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from obnox._arrays import Edges, Floats, Ints
+from obnox._arrays import Floats, Ints, Places
+from obnox._graph.digraph import Digraph, reverse
 from obnox._graph.graph import Graph
 from obnox._methods.disks import Disks
 from obnox.backends._protocol import TreeDecomposition
@@ -43,7 +44,7 @@ class Problem:
     """Distinct vertices, in increasing order; at least one."""
     weights: Floats
     """One a site, positive and finite."""
-    places: Edges
+    places: Places
     """Where the center may lie: edges of the graph, and single vertices as loops of length zero.
 
     There is at least one, and some site reaches each. Distances come from `graph` alone.
@@ -60,6 +61,8 @@ class Problem:
     """Names a vertex in the caller's terms, for messages."""
     stats: dict[str, Any] = field(default_factory=dict)
     """What the method counts, in plain ints, floats and strings."""
+    arcs: Digraph | None = None
+    """The ways in which disks grow along `graph`, if those differ. The places are then `Streets`."""
 
     @cached_property
     def speeds(self) -> Floats:
@@ -69,9 +72,16 @@ class Problem:
     @cached_property
     def disks(self) -> Disks:
         """The covering passes of this solve."""
-        return Disks(
-            self.graph, self.sites, self.speeds, self.services.shortest_paths(self.graph, self.sites)
-        )
+        arcs, sites, prepare = self.arcs, self.sites, self.services.shortest_paths
+        if arcs is None:
+            return Disks(self.graph, sites, self.speeds, prepare(self.graph, sites))
+        return Disks(arcs, sites, self.speeds, prepare(arcs, sites), lambda: prepare(reverse(arcs), sites))
+
+    def among(self, places: Ints) -> "Problem":
+        """With only some of the places. It shares the disks and the stats."""
+        fewer = replace(self, places=self.places.take(places))
+        fewer.disks = self.disks
+        return fewer
 
 
 class Solution(NamedTuple):

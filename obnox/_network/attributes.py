@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -10,11 +11,12 @@ from numpy.typing import NDArray
 from obnox._arrays import Ints
 from obnox._errors import ObnoxError
 from obnox._graph.source import Column, cells_at
-from obnox._network.columns import is_missing, plain
+from obnox._network.columns import is_blank, is_missing, plain
 from obnox._network.matching import values_in
 from obnox._network.model import Model
 
 _NAMES = ("name", "street", "streetname", "fullname", "stname", "roadname", "ref")  # in order of preference
+_FEW = 50  # a record costs about as much as this many cells of a whole column
 SCALARS = {str, int, float, bool, type(None)}
 _WIDEST: dict[str, Any] = {"b": bool, "i": np.int64, "f": np.float64}  # by NumPy's kind
 
@@ -28,6 +30,20 @@ def attributes_of(model: Model, edge: int) -> dict[str, Any]:
     return {
         str(key): _simple(cell) for key, cell in record.items() if key != "geometry" and not is_missing(cell)
     }
+
+
+def records_of(model: Model, edges: Ints) -> list[dict[str, Any]]:
+    """The `attributes_of` each of some edges."""
+    if len(edges) < _FEW + model.graph.m // _FEW:
+        return [attributes_of(model, edge) for edge in edges.tolist()]
+    records: list[dict[str, Any]] = [{} for _ in range(len(edges))]
+    for key, cells in attribute_columns(model, edges).items():
+        for record, cell in zip(
+            records, cells.tolist() if isinstance(cells, np.ndarray) else cells, strict=True
+        ):
+            if not is_blank(cell):
+                record[str(key)] = cell
+    return records
 
 
 def attribute_columns(
@@ -53,10 +69,13 @@ def street_name(attributes: Mapping[str, Any]) -> str | None:
     >>> street_name({"ref": "A1", "FULL_NAME": "['High Street', 'Low Road']"})
     'High Street / Low Road'
     """
-    by_key = {_key(name): cell for name, cell in attributes.items() if not is_missing(cell)}
+    by_key = {_key(name): cell for name, cell in attributes.items() if is_name(name) and not is_missing(cell)}
+    if not by_key:
+        return None
     return next((" / ".join(map(str, values_in(by_key[key]))) for key in _NAMES if key in by_key), None)
 
 
+@lru_cache
 def is_name(attribute: str) -> bool:
     """Whether an attribute may hold a street's name."""
     return _key(attribute) in _NAMES

@@ -146,6 +146,15 @@ def check_weights(weights: Floats, describe: Describe) -> None:
         )
 
 
+def check_delays(delays: Floats, describe: Describe) -> None:
+    """Refuse delays that are negative, infinite or NaN."""
+    if not (good := (delays >= 0) & (delays < math.inf)).all():
+        first = int(good.argmin())
+        raise ObnoxError(
+            f"The delay of {describe(first)} is {show(delays[first])}. It must be finite and not negative."
+        )
+
+
 def amount(value: Any, argument: str) -> float:
     """A scalar argument that must be finite and not negative."""
     try:

@@ -44,7 +44,8 @@ def adds_up(name: object) -> bool:
 
 def point_out_rivals(chosen: str, names: Iterable[object], origin: str = "The network") -> None:
     """Warn if the lengths were chosen by their name while another name is as likely."""
-    if rivals := [repr(name) for name in names if name != chosen and is_distance(name)]:
+    forwards = [name for name in names if {"reverse", "rev"}.isdisjoint(words_of(name))]
+    if rivals := [repr(name) for name in forwards if name != chosen and is_distance(name)]:
         warn(
             f"{origin}: the lengths were taken from {chosen!r}, not from {' or '.join(rivals)}. "
             "Name the right one with length= (--length)."
@@ -72,10 +73,30 @@ def lengths_of(source: Source, given: Any, describe: Describe) -> Lengths:
                 )
             return Lengths(np.ones(len(source.u)), None, "unit")
         point_out_rivals(given, names)
+    name, values = given if isinstance(given, str) else None, _column(source, given, describe)
+    closed = (values < 0) | (values == np.inf) if name in source.facts.reverse else None
+    if closed is not None and closed.any() and (back := reverse_lengths(source, name, describe)) is not None:
+        values[closed] = back[closed]
+    check_lengths(values, describe)
+    return Lengths(values, name, "attribute" if name else "values")
+
+
+def reverse_lengths(source: Source, attribute: str | None, describe: Describe) -> Floats | None:
+    """The way back of each edge, if there is a column for that beside the lengths; inf where it is closed."""
+    if (name := source.facts.reverse.get(attribute or "")) is None:
+        return None
+    values = _column(source, name, describe)
+    values[values < 0] = np.inf
+    check_lengths(values, describe)
+    return values
+
+
+def _column(source: Source, given: Any, describe: Describe) -> Floats:
+    """An edge that is a part of a row has its share of the row's length."""
     name, facts = given if isinstance(given, str) else None, source.facts
     what = "length" if name in {None, "length"} else f"length ({name!r})"
     values = np.array(numbers(column_of(source, "edge", given, "length"), what, describe))
-    check_lengths(values, describe)
     if facts.share is not None and (name not in facts.units if name else is_by_row(source, given)):
-        values[values < np.inf] *= facts.share[values < np.inf]
-    return Lengths(values, name, "attribute" if name else "values")
+        shared = (values > 0) & (values < np.inf)
+        values[shared] *= facts.share[shared]
+    return values

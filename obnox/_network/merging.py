@@ -39,13 +39,17 @@ class Merging(NamedTuple):
     """Each position's own."""
 
 
-def merging_of(source: Source, edges: Edges, shapes: Shapes | None) -> Merging | None:
+def merging_of(
+    source: Source, edges: Edges, shapes: Shapes | None, lone: Links | None = None
+) -> Merging | None:
     """None if every position is an edge of its own. `shapes` are those of all positions, with length 1."""
     u, v, length = edges
     is_open = length < np.inf
     first = second = np.empty(0, np.int64)
     if source.directed or shapes is not None:
         first, second = _Linker(source, edges, shapes).links()
+    if lone is not None:
+        first, second = np.r_[first, lone[0]], np.r_[second, lone[1]]
     if len(first) == 0 and is_open.all():
         return None
     street = components_of(len(u), Edges.of(first, second, np.zeros(len(first))))
@@ -58,6 +62,23 @@ def merging_of(source: Source, edges: Edges, shapes: Shapes | None) -> Merging |
     return Merging(
         np.flatnonzero(stands), np.where(is_open, np.cumsum(stands)[chosen] - 1, -1), backwards, length
     )
+
+
+def lone_opposites(edges: Edges, ways: tuple[Floats, Floats], placed: Flags) -> Links:
+    """The pairs that are the only arc each way between two vertices, not both of which are `placed` on a map.
+
+    They are one street for one-way distances, whatever their lengths.
+    """
+    (u, v, _), (forth, back) = edges, ways
+    own = np.flatnonzero(((forth < np.inf) | (back < np.inf)) & (u != v) & ~(placed[u] & placed[v]))
+    pair = (np.minimum(u[own], v[own]).astype(np.int64) << 32) | np.maximum(u[own], v[own])
+    order = np.argsort(pair)
+    first = np.flatnonzero(np.diff(pair[order], prepend=-1))
+    first = first[np.diff(first, append=len(own)) == 2]
+    a, b = own[order[first]], own[order[first + 1]]
+    is_arc, tail = (forth == np.inf) | (back == np.inf), np.where(forth < np.inf, u, v)
+    opposite = is_arc[a] & is_arc[b] & (tail[a] != tail[b])
+    return a[opposite], b[opposite]
 
 
 def _turned(shapes: Shapes, loops: Ints, others: Ints) -> Flags:

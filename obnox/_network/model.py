@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from obnox._arrays import Edges, Flags, Floats, Ints
+from obnox._arrays import Edges, Flags, Floats, Ints, Streets
 from obnox._errors import ObnoxError, counted, show, warn
 from obnox._geo.shapes import Shapes
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import MAX_SIZE, Graph
 from obnox._graph.source import Source, Table
+from obnox._network.directions import are_arcs, streets_from, ways_of
 from obnox._network.ids import Ids
 from obnox._network.lengths import is_distance, lengths_of
-from obnox._network.merging import SAME_LENGTH, merging_of
+from obnox._network.merging import SAME_LENGTH, Links, lone_opposites, merging_of
 from obnox._network.units import measured_unit, unit_in_name
+
+_ALIKE = ("source", "length_attribute", "length_origin", "is_announced")  # however its edges are merged
 
 
 class Model:
@@ -33,32 +37,46 @@ class Model:
         u, v = source.u, source.v
         if not isinstance(source, Table):  # a plugin's arrays may be the caller's
             u, v = np.array(u, np.int32), np.array(v, np.int32)
-        edges = Edges.of(u, v, lengths)
-        shapes = Shapes.of(source, edges.u, edges.v)
-        self.merging = merging_of(source, edges, shapes)
+        self._merge(Edges.of(u, v, lengths))
+        self.is_announced = not directed
+        """False if the caller meant to follow the directions, and has not been told what else happens."""
+        if directed is None:
+            self.announce_directions()
+
+    def _merge(self, edges: Edges, lone: Links | None = None) -> None:
+        shapes = Shapes.of(self.source, edges.u, edges.v)
+        self.merging = merging_of(self.source, edges, shapes, lone)
         kept = None if self.merging is None else self.merging.position
-        self.graph = Graph(source.n, *(edges if kept is None else edges.take(kept)))
+        self.graph = Graph(self.source.n, *(edges if kept is None else edges.take(kept)))
         self.graph.adjacency  # noqa: B018 (made now, so that threads and timings do not)
         self.shapes = shapes and shapes.take(self.graph, kept)
         """None if the network has no coordinates."""
-        if source.directed and directed is None and (one_way := np.count_nonzero(self.one_way)):
-            if source.facts.two_way is None:
-                found = f"The network is directed, and {one_way:,} of its {counted(len(u), 'arc')} have no opposite"
-                found += (
-                    " of the same length. Every street is read as two-way, with the shorter of its lengths."
-                )
-            else:
-                found = f"{one_way:,} of the {counted(len(u), 'edge')} are one-way, and are read as two-way."
-            warn(f"{found} Pass directed=False (--undirected) to silence this.")
+
+    def announce_directions(self) -> None:
+        """Warn that some streets are one-way, which the default distance ignores."""
+        source, total = self.source, len(self.source.u)
+        if not (source.directed or source.facts.open_ways is not None):
+            return
+        if (count := np.count_nonzero(self.one_way)) == 0:
+            return
+        if source.directed and are_arcs(source).all():
+            found = f"The network is directed, and {count:,} of its {counted(total, 'arc')} have no opposite"
+            found += " of the same length. By default every street is read as two-way, with the shorter of its lengths."
+        else:
+            kind = "one-way or differ by direction" if source.facts.reverse else "one-way"
+            found = (
+                f"{count:,} of the {counted(total, 'edge')} are {kind}, and by default are read as two-way."
+            )
+        warn(
+            f"{found} To follow the directions, use distance='from-sites' or 'to-sites' (--distance). "
+            "Pass directed=False (--undirected) to silence this."
+        )
 
     def __getstate__(self) -> dict[str, Any]:
-        kept = {
-            name: getattr(self, name) for name in ("graph", "length_attribute", "length_origin", "merging")
-        }
         return {
+            **{name: getattr(self, name) for name in (*_ALIKE, "graph", "merging")},
             "source": Table.copy_of(self.source),
             "shapes": self.shapes and self.shapes.take(self.graph, None),
-            **kept,
         }
 
     @property
@@ -68,15 +86,45 @@ class Model:
 
     @property
     def one_way(self) -> Flags:
-        """The positions that cannot be travelled backwards, or not in the same length."""
-        source, own = self.source, self.own_lengths
-        edge, against = (find(np.arange(len(own))) for find in (self.edges_at, self.runs_against))
-        is_arc = np.full(len(own), source.directed) if source.facts.two_way is None else ~source.facts.two_way
-        shortest = np.full((self.graph.m + 1, 2), np.inf)  # each way; the last row takes the closed roads
-        np.minimum.at(shortest, (edge, against.astype(int)), own)
-        np.minimum.at(shortest, (edge[~is_arc], 1 - against[~is_arc]), own[~is_arc])
-        differs = ~np.isclose(shortest[:, 0], shortest[:, 1], rtol=SAME_LENGTH, atol=0)
-        return differs[edge] & is_arc & (edge >= 0) & (source.u != source.v)
+        """The positions that cannot be travelled both ways, or not in the same length."""
+        edge, source = self.edges_at(np.arange(len(self.source.u))), self.source
+        try:
+            _, _, _, forth, back = self._streets(self._ways())
+        except ObnoxError:  # only one-way distances need to know
+            return np.zeros(len(edge), bool)
+        differs = np.append(~np.isclose(forth, back, rtol=SAME_LENGTH, atol=0), False)
+        return differs[edge] & (source.u != source.v)
+
+    def _ways(self) -> tuple[Floats, Floats]:
+        return ways_of(self.source, self.own_lengths, self.length_attribute, self.ids.describe_edge)
+
+    def _streets(self, ways: tuple[Floats, Floats]) -> Streets:
+        positions = np.arange(len(self.source.u))
+        return streets_from(self.graph.edges, ways, self.edges_at(positions), self.runs_against(positions))
+
+    @cached_property
+    def arcs(self) -> Digraph:
+        """The graph with what each edge takes either way."""
+        return Digraph(self.graph.n, self._streets(self._ways()))
+
+    @property
+    def with_directions(self) -> "Model":
+        """For one-way distances. It has fewer edges if `lone_opposites` are found, or rows closed both ways."""
+        return self._regrouped or self
+
+    @cached_property
+    def _regrouped(self) -> "Model | None":
+        source, (forth, back) = self.source, self._ways()
+        edges = Edges.of(source.u.astype(np.int32), source.v.astype(np.int32), self.own_lengths)
+        placed: Any = np.isfinite(self.shapes.xy).all(axis=1) if self.shapes else np.zeros(source.n, bool)
+        a, b = lone = lone_opposites(edges, (forth, back), placed)
+        is_shut = (forth == np.inf) & (back == np.inf) & (edges.length < np.inf)
+        if (self.edges_at(a) == self.edges_at(b)).all() and not is_shut.any():
+            return None
+        other = object.__new__(Model)
+        vars(other).update({name: getattr(self, name) for name in _ALIKE}, _regrouped=None)
+        other._merge(Edges.of(edges.u, edges.v, np.where(is_shut, np.inf, edges.length)), lone)
+        return other
 
     @cached_property
     def ids(self) -> Ids:
@@ -128,9 +176,3 @@ class Model:
     def find_edge(self, name: Any) -> int:
         """The one edge that the caller names."""
         return int(self.edges_at(np.array([self.find_position(name)[0]]))[0])
-
-
-def check_undirected(directed: bool | None) -> None:
-    """Refuse a request for directed distances."""
-    if directed:
-        raise ObnoxError("obnox has no directed distances. Leave `directed` out, or pass directed=False.")

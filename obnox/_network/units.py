@@ -7,10 +7,12 @@ import numpy as np
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, warn
 from obnox._geo.ground import line_sizes
+from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import Shapes
 from obnox._graph.stretches import Stretches
 
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0}
 UNITS = {
     "m": ("m", "meters", "metres"),
     "km": ("km", "kilometers", "kilometres"),
@@ -47,24 +49,33 @@ def unit_in_name(name: str) -> str | None:
 
 def measured_unit(shapes: Shapes, name: str) -> str | None:
     """The unit in which most lengths agree with their lines on the ground. Warns if they are a map's instead."""
-    graph = shapes.graph
-    sample = Stretches.whole(graph, np.arange(0, graph.m, graph.m // _SAMPLE + 1))
-    lines = shapes.cut(sample)
-    if shapes.crs is None or graph.m == 0 or not np.isfinite(lines.xy).all():
+    lengths, lines = _sample(shapes)
+    if shapes.crs is None or len(lengths) == 0 or not np.isfinite(lines.xy).all():
         return None
     try:
         on_ground = line_sizes(lines, shapes.crs)
     except ObnoxError:  # no pyproj, or a system that it does not know
         return None
-
-    def agrees(sizes: Floats) -> bool:
-        return bool(np.isclose(sample.end, sizes, rtol=_AGREE, atol=0).mean() > 0.5)
-
-    unit = next((unit for unit, metres in METRES.items() if agrees(on_ground / metres)), None)
-    if unit is None and agrees(line_sizes(lines, None)):
+    unit = next((unit for unit, metres in METRES.items() if _agree(lengths, on_ground / metres)), None)
+    if unit is None and follows_the_map(shapes):
         drawn_in = "degrees" if shapes.geographic else f"the units of {shapes.crs}"
         warn(
             f"The lengths in {name!r} were measured on the map, in {drawn_in}, which are not true to the ground. "
             "Use lengths in metres; a line layer is measured so if no length= (--length) is named."
         )
     return unit
+
+
+def follows_the_map(shapes: Shapes) -> bool:
+    """Whether most lengths are those of their lines, in the units of the coordinates."""
+    lengths, lines = _sample(shapes)
+    return _agree(lengths, line_sizes(lines, None))
+
+
+def _sample(shapes: Shapes) -> tuple[Floats, Polylines]:
+    sample = Stretches.whole(shapes.graph, np.arange(0, shapes.graph.m, shapes.graph.m // _SAMPLE + 1))
+    return sample.end, shapes.cut(sample)
+
+
+def _agree(lengths: Floats, sizes: Floats) -> bool:
+    return bool(np.isclose(lengths, sizes, rtol=_AGREE, atol=0).mean() > 0.5)

@@ -17,33 +17,36 @@ from obnox._network.columns import plain
 from obnox._output.geopackage import write_geopackage
 from obnox._output.staging import kind_of, staged
 from obnox._output.tables import write_csv, write_workbook
+from obnox._results.areas import ServiceAreas, features_of_areas
 from obnox._results.comparison import Comparison, Trial, rows_of
 from obnox._results.features import Columns, Features
 from obnox._results.points import Center, features_of_centers
 from obnox._results.region import Region, features_of_region
 
-Result = Center | Region | Sequence[Center]
+Result = Center | Region | ServiceAreas | Sequence[Center]
 TABLES = (".csv", ".xlsx")  # which need no coordinates
 SUFFIXES = (".geojson", ".json", ".gpkg", ".parquet", *TABLES)
 
 
 def centers_in(result: Result) -> list[Center]:
-    """The centers of a result; none of a Region."""
-    if isinstance(result, Center | Region):
+    """The centers of a result; none of a Region or of ServiceAreas."""
+    if isinstance(result, Center | Region | ServiceAreas):
         return [result] if isinstance(result, Center) else []
     if not (isinstance(result, list | tuple) and result and all(isinstance(c, Center) for c in result)):
-        raise ObnoxError(f"Expected a Center, a list of them or a Region, not {show(result)}.")
+        raise ObnoxError(
+            f"Expected a Center, a list of them or a Region or ServiceAreas, not {show(result)}."
+        )
     return list(result)
 
 
 def write(result: Result | Comparison, path: StrPath) -> None:
-    """Save a Center, a list of them or a Region as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``,
+    """Save a Center, a list of them, a Region or ServiceAreas as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``,
     ``.csv`` or ``.xlsx``.
 
     A `Comparison` goes to the last two.
 
-    A failure leaves an existing file whole. Of an existing GeoPackage, only the layer ``centers`` or
-    ``region`` is replaced.
+    A failure leaves an existing file whole. Of an existing GeoPackage, only the layer ``centers``,
+    ``region`` or ``areas`` is replaced.
     """
     kind_of(path, SUFFIXES)
     with staged(path) as draft:
@@ -60,11 +63,13 @@ def write_draft(result: Result | Comparison, path: StrPath, draft: Path) -> None
         return
     suffix, centers = kind_of(path, SUFFIXES), centers_in(result)
     if isinstance(result, Region):
-        features = features_of_region(result, suffix not in TABLES)
+        layer, features = "region", features_of_region(result, suffix not in TABLES)
+    elif isinstance(result, ServiceAreas):
+        layer, features = "areas", features_of_areas(result, suffix not in TABLES)
     else:
-        features = features_of_centers(centers, suffix not in TABLES)
+        layer, features = "centers", features_of_centers(centers, suffix not in TABLES)
         features = features._replace(own={"rank": list(range(1, len(centers) + 1)), **features.own})
-    write_features(features, "centers" if centers else "region", path, draft)
+    write_features(features, layer, path, draft)
 
 
 def write_features(features: Features, layer: str, path: StrPath, draft: Path) -> None:

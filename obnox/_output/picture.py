@@ -25,7 +25,7 @@ def plot(
 ) -> Any:
     """Draw the network coloured by cost, the sites, the rules and a result. Returns the map's matplotlib Axes.
 
-    `result` is a Center or a list of them, drawn with the paths to the sites that bind, or a Region.
+    `result` is a Center or a list of them, drawn with the paths to the sites that bind, a Region or ServiceAreas.
     None finds the center first. Pass the sites and other arguments that `center` was given. A network
     without coordinates is laid out. A close view of the answer stands beside the map or, if `ax` is
     given, in a corner of it.
@@ -86,10 +86,12 @@ def draw_close_view(scene: Scene, layers: list[Layer], view: View, whole: Any, a
 
 
 def add_colour_scale(scene: Scene, axes: list[Any]) -> None:
-    """Beside some Axes."""
+    """Beside some Axes, if the colours show costs."""
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import ListedColormap, Normalize
 
+    if scene.served is not None:
+        return
     shown = scene.streets.cost[scene.streets.eligible & np.isfinite(scene.streets.cost)]
     axes[0].figure.colorbar(
         ScalarMappable(Normalize(0, scene.top), ListedColormap(list(RAMP))),

@@ -10,21 +10,23 @@ import numpy as np
 from obnox._api.instance import Instance, Options
 from obnox._api.points import locate
 from obnox._arrays import Flags, Floats, Ints
-from obnox._costs.cost import Cost
 from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError, figure
 from obnox._geo.figures import is_geometry
 from obnox._geo.polylines import Polylines
 from obnox._geo.shapes import Shapes
+from obnox._graph.stretches import Stretches, sort_keys
 from obnox._network.model import Model
+from obnox._output.colouring import colours_of
 from obnox._output.files import Result, centers_in
 from obnox._output.layout import laid_out
 from obnox._output.outlines import NO_LINES, Outlines, gaps_to
-from obnox._output.streets import Streets, streets_of
+from obnox._output.streets import ShownStreets, streets_of
 from obnox._output.views import View, close_view, whole_view
 from obnox._progress import report
-from obnox._results.points import Center
-from obnox._results.region import Region, extent_of
+from obnox._results.areas import ServiceAreas, served_in
+from obnox._results.points import Center, measure_in_words
+from obnox._results.region import Region, extent_of, size_in_words
 
 _MOST_EXPLAINED = 50  # centers whose binding sites are shown: each takes a search
 
@@ -46,6 +48,13 @@ class ShownSites(NamedTuple):
         return f"site {site if is_geometry(label) else label}"
 
 
+class ShownAreas(NamedTuple):
+    site: Ints
+    """Of each piece of street that is eligible."""
+    colour: Ints
+    """Of each site."""
+
+
 class Mark(NamedTuple):
     """A point of the answer."""
 
@@ -63,13 +72,14 @@ class Scene:
     """Of the cost, which has none if sites are weighted."""
     top: float
     """The cost at which the colour scale ends."""
-    streets: Streets
+    streets: ShownStreets
     sites: ShownSites
     centers: list[Mark]
     paths: Polylines
     """From the centers to the sites that bind."""
     gaps: Polylines
     """From those sites to the streets that they were put on."""
+    counts_gaps: bool
     region: Polylines
     at_least: float
     """The least cost in the region; inf if the result is none."""
@@ -80,6 +90,8 @@ class Scene:
     close: View | None
     model: Model
     credit: str | None
+    served: ShownAreas | None = None
+    """If there is this, the streets have the colours of their sites and not of their costs."""
 
     @property
     def is_to_scale(self) -> bool:
@@ -99,11 +111,13 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
     centers = [] if result is None else centers_in(result)
     instance = Instance(graph, sites, options, about=centers[0] if centers else result)
     model, cost, stretches = instance.model, instance.cost, instance.open_stretches()
+    served = served_in(result)[1] if isinstance(result, ServiceAreas) else None
+    stretches = stretches if served is None else Stretches.merged(*served.stretches)
     best = centers[0] if centers else instance.centers(cost.best(stretches))[0]
-    centers = [best] if result is None else centers
+    centers = centers if centers or isinstance(result, Region) else [best]
     shapes = model.shapes or laid_out(model.graph)
 
-    explained = [_explained(cost, shapes, center) for center in centers[:_MOST_EXPLAINED]]
+    explained = [_explained(instance, shapes, center) for center in centers[:_MOST_EXPLAINED]]
     binding = np.zeros(len(instance.sites), bool)
     for one in explained:
         binding[one.binding] = True
@@ -114,22 +128,25 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
     crs = shapes.crs or next((layer.crs for layer in layers if layer.crs), None)  # as for distances
     whole = whole_view(shapes.courses.lines.xy, paths.xy, shown.xy, crs)
     edge_sizes = whole.lengths(shapes.courses.lines)
-    focus = explained[0] if explained else _explained(cost, shapes, best)
+    focus = explained[0] if explained else _explained(instance, shapes, best)
     close = close_view(whole, focus.xy, focus.paths.xy, shapes.courses.lines, edge_sizes, crs)
     unit = cost.unit if (shown.weights == 1).all() else None
-    distance = "straight distance" if instance.distance == "straight" else "distance"
+    measure = measure_in_words(instance.distance, cost.delays is not None, "\u00d7")
     region = shapes.courses.cut(extent_of(result).stretches) if isinstance(result, Region) else NO_LINES
     close = close if centers or len(region.xy) else None
+    eligible = instance.stretches if served is None else served.stretches
+    streets = streets_of(shapes, cost, eligible, edge_sizes, whole, close)
     return Scene(
         title=_title(result, best, len(centers), unit),
-        measure=f"least weight \u00d7 {distance} to a site" + (f" ({cost.unit})" if cost.unit else ""),
+        measure=measure + (f" ({cost.unit})" if cost.unit else ""),
         unit=unit,
         top=best.value or 1.0,
-        streets=streets_of(shapes, cost, instance.stretches, edge_sizes, whole, close),
+        streets=streets,
         sites=shown,
         centers=_marks(centers, model, shapes),
         paths=paths,
         gaps=gaps_to(instance.sites, binding, cost.places(shapes)),
+        counts_gaps=instance.settings.access is not None,
         region=region,
         at_least=result.at_least if isinstance(result, Region) else np.inf,
         areas={rule: Outlines.of_geometries(polygons) for rule, polygons in instance.zones.areas.items()},
@@ -138,27 +155,42 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
         close=close,
         model=model,
         credit=instance.credit,
+        served=_shown_areas(result, streets, instance, best) if isinstance(result, ServiceAreas) else None,
     )
+
+
+def _shown_areas(areas: ServiceAreas, streets: ShownStreets, instance: Instance, best: Center) -> ShownAreas:
+    _, served = served_in(areas)
+    _check_cost(best.value if len(areas) == len(instance.sites) else math.nan, float(served.peak.max()))
+    (edge, start, _), middles = served.stretches, streets.middles
+    part = np.searchsorted(sort_keys(edge, start), sort_keys(middles.edge, middles.start), "right") - 1
+    return ShownAreas(served.site[part], colours_of(served, instance.model.graph, len(areas)))
 
 
 def _title(result: Result | None, best: Center, count: int, unit: str | None) -> str:
     if isinstance(result, Region):
-        length = figure(result.length, extent_of(result).model.unit)
+        length = size_in_words(result, with_share=False)
         return f"Cost at least {figure(result.at_least, unit)}: total length {length}"
+    if isinstance(result, ServiceAreas):
+        return f"The streets that each site serves: worst cost {figure(best.value, unit)}"
     if count > 1:
         return f"{count:,} points far from the sites: best cost {figure(best.value, unit)}"
     return f"Farthest point from the sites: cost {figure(best.value, unit)}"
 
 
-def _explained(cost: Cost, shapes: Shapes, center: Center) -> _Explained:
-    edge, offset = locate(cost.model, center)
-    value, binding, paths = cost.ways(shapes, edge, offset)
-    if not math.isclose(value, center.value, rel_tol=1e-6):
+def _explained(instance: Instance, shapes: Shapes, center: Center) -> _Explained:
+    edge, offset = locate(instance.model, center)
+    value, binding, paths = instance.cost.ways(shapes, instance.location(center))
+    _check_cost(value, center.value)
+    return _Explained(shapes.courses.at(np.array([edge]), np.array([offset]))[0], binding, paths)
+
+
+def _check_cost(found: float, stated: float) -> None:
+    if not math.isclose(found, stated, rel_tol=1e-6):
         raise ObnoxError(
-            f"With these sites and lengths the center costs {figure(value)}, not {figure(center.value)}. "
+            f"With these sites and lengths the center costs {figure(found)}, not {figure(stated)}. "
             "Pass the same `sites` and other arguments that it was found with."
         )
-    return _Explained(shapes.courses.at(np.array([edge]), np.array([offset]))[0], binding, paths)
 
 
 def _marks(centers: list[Center], model: Model, shapes: Shapes) -> list[Mark]:

@@ -18,7 +18,7 @@ _ACROSS_ELSEWHERE = 30  # pieces across a view as small as the close one, anywhe
 _MOST_CUTS = 150_000  # for each view, which bounds the time and the size of a page
 
 
-class Streets(NamedTuple):
+class ShownStreets(NamedTuple):
     """One entry a piece, in the order of the edges."""
 
     lines: Polylines
@@ -36,7 +36,7 @@ def streets_of(
     edge_sizes: Floats,
     whole: View,
     close: View | None,
-) -> Streets:
+) -> ShownStreets:
     """Pieces end where the rules do. If only points are eligible, every street is shown as if it were."""
     graph = shapes.graph
     parts, allowed = Stretches.whole(graph), np.ones(graph.m, bool)
@@ -55,7 +55,7 @@ def streets_of(
     start = parts.start[part] + rank * step
     end = np.minimum(start + step, parts.end[part])
     middles = Stretches(edge, (start + end) / 2, (start + end) / 2)
-    return Streets(
+    return ShownStreets(
         shapes.courses.cut(Stretches(edge, start, end)), middles, cost.peaks(middles), allowed[part]
     )
 

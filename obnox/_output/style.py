@@ -8,6 +8,7 @@ import numpy as np
 from obnox._arrays import Flags, Floats, Ints
 from obnox._errors import figure
 from obnox._geo.polylines import Polylines
+from obnox._output.colouring import COLOURS
 from obnox._output.outlines import Outlines, dots_at
 from obnox._output.scene import Scene
 
@@ -24,6 +25,7 @@ _SHADES = 48  # too many to tell apart
 _FEW_SITES = 100  # these get a dot even if they have an outline, and lie above the streets
 _TELLING = ("zone", "star", "dot", "area", "line")  # the kinds, by how well they stand for a name
 _MOST_LABELS = 12
+_MOST_AREA_LABELS = 40  # a map of areas is about whose they are
 _LONGEST_LABEL = 40  # letters
 
 # How crowded a layer is goes by the squares of a view that it enters. Marks shrink if they share a square.
@@ -92,10 +94,25 @@ def layers_of(scene: Scene) -> list[Layer]:
         *[site_dots] * is_crowd,
         *_street_layers(scene),
         *[site_dots] * (not is_crowd),
+        *_area_dots(scene),
         *(replace(layer, opacity=0.5) for layer in bound),
-        Layer("way to the street, not counted", "line", scene.gaps, (INK,), (1.0, 1.0)),
+        Layer(
+            "way to the street" + ", not counted" * (not scene.counts_gaps),
+            "line",
+            scene.gaps,
+            (INK,),
+            (1.0, 1.0),
+        ),
         Layer("path to a binding site", "line", scene.paths, (ACCENT,), (1.8, 3.0), "#ffffff"),
-        _marks("binding site", sites.xy, sites.binding, "dot", INK, "#ffffff", (6.0, 10.0)),
+        _marks(
+            "binding site",
+            sites.xy,
+            sites.binding,
+            "dot",
+            INK,
+            "#ffffff",
+            (6.0, 10.0 if scene.served is None else 6.0),
+        ),
         _marks("center", centers, np.ones(len(centers), bool), "star", ACCENT, "#ffffff", (8.0, 26.0)),
     ]
     return [layer for layer in layers if len(layer.lines.xy)]
@@ -112,7 +129,7 @@ def labels_of(scene: Scene) -> list[Label]:
     """The most important first. One that finds no room is left out when it is drawn."""
     sites, ranked = scene.sites, scene.centers[:_MOST_LABELS] if len(scene.centers) > 1 else []
     named = np.flatnonzero(sites.binding)[:_MOST_LABELS]
-    if len(sites.xy) <= _MOST_LABELS:
+    if len(sites.xy) <= (_MOST_LABELS if scene.served is None else _MOST_AREA_LABELS):
         named = np.r_[named, np.flatnonzero(~sites.binding & np.isfinite(sites.xy).all(axis=1))]
     return [
         *(Label(str(rank), mark.xy, ACCENT, True) for rank, mark in enumerate(ranked, 1)),
@@ -130,7 +147,9 @@ def _street_layers(scene: Scene) -> list[Layer]:
     """A region lies between its own streets and the others, so it shows as a rim where they are dense."""
     lines, _, cost, eligible = scene.streets
     reached, in_region = np.isfinite(cost), cost >= scene.at_least
-    shade = np.minimum(cost / scene.top * _SHADES, _SHADES - 1).astype(np.uint8)
+    palette, shade = RAMP, np.minimum(cost / scene.top * _SHADES, _SHADES - 1).astype(np.uint8)
+    if scene.served is not None:
+        palette, shade = COLOURS, scene.served.colour[scene.served.site]
 
     def layer(name: str, chosen: Flags, colours: tuple[str, ...], widest: float) -> Layer:
         pieces = np.flatnonzero(chosen)
@@ -140,9 +159,9 @@ def _street_layers(scene: Scene) -> list[Layer]:
     return [
         layer("reached by no site", ~reached, ("#c9a88a",), 1.3),
         layer("not eligible", reached & ~eligible, ("#a8a8a8",), 1.3),
-        layer(COLOURED, reached & eligible & ~in_region, RAMP, 3.0),
+        layer(COLOURED, reached & eligible & ~in_region, palette, 3.0),
         Layer("region", "line", scene.region, ("#ffa033",), (6.0, 9.0)),
-        layer(COLOURED, reached & eligible & in_region, RAMP, 3.0),
+        layer(COLOURED, reached & eligible & in_region, palette, 3.0),
     ]
 
 
@@ -159,6 +178,18 @@ def _site_layers(scene: Scene, outlines: Outlines) -> tuple[list[Layer], Layer]:
         _outlined("outline of a site", outlines, _SITE_FILL, _SITE, (0.15, 0.8)),
         Layer("site", "dot", dots_at(xy), ("#ffffff",), widths, rim, subject="site", item=site),
     )
+
+
+def _area_dots(scene: Scene) -> list[Layer]:
+    """Each of a few sites in the colour of its streets."""
+    xy = scene.sites.xy
+    if scene.served is None or len(xy) > _FEW_SITES:
+        return []
+    has_colour = (np.isfinite(xy).all(axis=1) & (scene.served.colour == i) for i in range(len(COLOURS)))
+    return [
+        _marks("site", xy, chosen, "dot", colour, INK, (9.0, 13.0))
+        for chosen, colour in zip(has_colour, COLOURS, strict=True)
+    ]
 
 
 def _rule_layers(scene: Scene) -> list[Layer]:

@@ -65,7 +65,7 @@ def page_of(scene: Scene, tiles: Tiles | None = None) -> str:
         "tiles": tiles and tiles.template,
         **grid.description(),
         "style": {
-            "ramp": style.RAMP,
+            "ramp": style.RAMP if scene.served is None else None,
             "coloured": style.COLOURED,
             "lineCover": style.LINE_COVER,
             "square": style.SQUARE,
@@ -88,6 +88,7 @@ def page_of(scene: Scene, tiles: Tiles | None = None) -> str:
             "cost": _packed("floats", (streets.cost / scene.top).astype("<f4").view("<u4") & _COST_BITS),
             "name": _integers(name_of_edge[streets.middles.edge]),
             "names": _values(names),
+            "site": scene.served and _integers(scene.served.site),
         },
         "sites": {
             "names": _values(list(map(sites.name, range(len(sites.labels))))),

@@ -21,12 +21,32 @@ class Point:
     offset: float
 
 
-class Nearest(NamedTuple):
-    """A site that binds: ``weight * distance`` is the center's value."""
-
+class _Nearest(NamedTuple):
     site: Any
     weight: float
     distance: float
+
+
+class Nearest(_Nearest):
+    """A site that binds: ``weight * (delay + distance)`` is the cost. It unpacks as site, weight, distance."""
+
+    delay: float = 0.0
+
+    def __repr__(self) -> str:
+        return super().__repr__()[:-1] + (f", delay={self.delay!r})" if self.delay else ")")
+
+
+def measure_in_words(distance: str, has_delays: bool, times: str) -> str:
+    """What a cost is. `times` is the sign to multiply with."""
+    way = "straight " * (distance == "straight") + "distance"
+    way = f"(delay + {way})" if has_delays else way
+    return f"least weight {times} {way} {'from' if distance == 'from-sites' else 'to'} a site"
+
+
+def in_words(near: Nearest, unit: str | None) -> str:
+    """Its distance, any delay, and its weight."""
+    delay = f", delay {figure(near.delay, unit)}" if near.delay else ""
+    return f"distance {figure(near.distance, unit)}{delay}, weight {figure(near.weight)}"
 
 
 class Snap(NamedTuple):
@@ -44,11 +64,11 @@ class Center:
     Attributes
     ----------
     value
-        The cost there: the least ``weight * distance`` over the sites.
+        The cost there: the least ``weight * (delay + distance)`` over the sites.
     edge, u, v, offset
         The point lies `offset` along `edge`, from `u` towards `v`.
     vertex
-        The vertex, if the point is one; else None.
+        The vertex, if the point is one; else None. The end of a one-way street is not the vertex there.
     nearest
         The sites that bind, nearest first.
     method, backend
@@ -108,10 +128,9 @@ class Center:
         ]
         if self.coordinates is not None:
             rows.append(("coordinates", "{:.9g}, {:.9g}".format(*self.coordinates)))
-        kind = "straight distance" if self.distance == "straight" else "distance"
+        kind = "straight " * (self.distance == "straight")
         rows += [
-            ("bound by", f"{site} at {kind} {figure(distance, self.unit)}, weight {figure(weight)}")
-            for site, weight, distance in self.nearest[:10]
+            ("bound by", f"{near.site} at {kind}{in_words(near, self.unit)}") for near in self.nearest[:10]
         ]
         if len(self.nearest) > 10:
             rows.append(("bound by", f"{len(self.nearest) - 10:,} more"))

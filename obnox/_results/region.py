@@ -12,19 +12,10 @@ from obnox._geo.shapes import needed
 from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches
 from obnox._network.attributes import attribute_columns
-from obnox._network.ids import ids_at
 from obnox._network.model import Model
+from obnox._network.units import SECONDS
 from obnox._results.features import Columns, Features, beside, html_table, listed
-
-
-class Stretch(NamedTuple):
-    """The part of `edge` between two offsets, measured from `u` towards `v`."""
-
-    edge: Any
-    u: Any
-    v: Any
-    start: float
-    end: float
+from obnox._results.stretches import Stretch, columns_of, length_in_words, metres_of
 
 
 class Extent(NamedTuple):
@@ -77,6 +68,12 @@ class Region:
         """The largest cost on each stretch. Computed when first asked for."""
         return frozen(np.maximum(self._peaks(self._stretches), self.at_least))
 
+    @cached_property
+    def metres(self) -> float | None:
+        """The total length on the ground, even where lengths are times; None if that cannot be told."""
+        each = metres_of(self._model, self._stretches)
+        return None if each is None else float(each.sum())
+
     @property
     def crs(self) -> str | None:
         """The network's coordinate system, if it is known."""
@@ -89,20 +86,16 @@ class Region:
         return len(self._stretches.edge)
 
     def __iter__(self) -> Iterator[Stretch]:
-        return map(Stretch._make, zip(*listed(self._columns()).values(), strict=True))
-
-    def _columns(self) -> Columns:
-        (edge, start, end), model = self._stretches, self._model
-        u, v = (ids_at(model.ids.vertices, ends[edge]) for ends in (model.graph.u, model.graph.v))
-        edges = ids_at(model.ids.edges, model.position(edge))
-        return {"edge": edges, "u": u, "v": v, "start": start, "end": end}
+        return map(
+            Stretch._make, zip(*listed(columns_of(self._model, self._stretches)).values(), strict=True)
+        )
 
     def __repr__(self) -> str:
         stretches = counted(len(self), "stretch", "stretches")
         return f"<Region of cost at least {figure(self.at_least)}: {stretches}, length {figure(self.length)}>"
 
     def _repr_html_(self) -> str:
-        rows = [("stretches", f"{len(self):,}"), ("length", length_in_words(self))]
+        rows = [("stretches", f"{len(self):,}"), ("length", size_in_words(self))]
         rows += [("data", self.credit)] if self.credit else []
         return html_table(f"Region of cost at least {figure(self.at_least)}", rows)
 
@@ -121,16 +114,20 @@ def extent_of(region: Region) -> Extent:
     return region._extent
 
 
-def length_in_words(region: Region) -> str:
+def size_in_words(region: Region, with_share: bool = True) -> str:
     """Its length, and what share of the network that is."""
-    total = region._model.graph.total_length
-    share = f", {region.length / total:.1%} of the network" if total else ""
-    return figure(region.length, region._model.unit) + share
+    model, metres = region._model, None
+    part, total = region.length, model.graph.total_length
+    if model.unit in SECONDS and (everywhere := metres_of(model, Stretches.whole(model.graph))) is not None:
+        metres = region.metres
+        part, total = metres or 0.0, float(everywhere.sum())
+    share = f", {part / total:.1%} of the network" if total and with_share else ""
+    return length_in_words(model, region.length, metres) + share
 
 
 def features_of_region(region: Region, mapped: bool) -> Features:
     """`mapped` insists on coordinates."""
-    model, own = region._model, region._columns()
+    model, own = region._model, columns_of(region._model, region._stretches)
     shapes = needed(model.shapes, "A region on a map") if mapped else model.shapes
     ours: Columns = {"cost": region.costs, "unit": [region.unit] * len(region)}
     ours["credit"] = [region.credit] * len(region)

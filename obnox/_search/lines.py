@@ -7,7 +7,7 @@ the time at which an edge is covered; the best lines at some time decide whether
 
 import numpy as np
 
-from obnox._arrays import Edges, Floats, Ints
+from obnox._arrays import Edges, Floats, Ints, Places, Streets, as_streets
 from obnox._jit import inline, kernel, vertex_index
 
 Lines = Floats
@@ -43,21 +43,55 @@ def offer(lines: Lines, vertex: int, distance: float, speed: float, time: float)
     return False
 
 
-def roots(lines: Lines, places: Edges) -> Floats:
-    """The time at which the lines at its two ends cover each place."""
-    distance, speed = lines.T
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return (places.length + distance[places.u] + distance[places.v]) / (speed[places.u] + speed[places.v])
+@inline
+def root_of(forth: float, back: float, line_u: tuple[float, float], line_v: tuple[float, float]) -> float:
+    """The time at which the lines at its two ends cover a street.
 
-
-def latest_root(lines: Lines, places: Edges) -> tuple[int, float]:
-    """The place of the largest of `roots`, and that root, without storing the others."""
-    return survey(lines, places, np.inf, np.empty(1, np.int32))[:2]
+    Where its two ways differ, one disk may get through it before the other has reached its own end.
+    """
+    (from_u, speed_u), (from_v, speed_v) = line_u, line_v
+    if forth == back:
+        return (forth + from_u + from_v) / (speed_u + speed_v)
+    alone = min((forth + from_u) / speed_u, (back + from_v) / speed_v)
+    if max(forth, back, from_u, from_v) == np.inf:
+        return alone
+    pace_u, pace_v = back / (forth + back), forth / (forth + back)
+    return min(alone, (pace_u * (forth + from_u) + pace_v * from_v) / (pace_u * speed_u + pace_v * speed_v))
 
 
 @kernel
-def survey(lines: Lines, places: Edges, floor: float, late: Ints) -> tuple[int, float, int]:
+def _roots(lines: Lines, places: Streets, times: Floats) -> None:
+    for place in range(len(times)):
+        u, v = vertex_index(places.u[place]), vertex_index(places.v[place])
+        line_u, line_v = (lines[u, DISTANCE], lines[u, SPEED]), (lines[v, DISTANCE], lines[v, SPEED])
+        times[place] = root_of(places.forth[place], places.back[place], line_u, line_v)
+
+
+def roots(lines: Lines, places: Places) -> Floats:
+    """`root_of` each place."""
+    times = np.empty(len(places.u))
+    _roots(lines, as_streets(places), times)
+    return times
+
+
+def latest_root(lines: Lines, places: Places) -> tuple[int, float]:
+    """The place of the largest of `roots`, and that root."""
+    return survey(lines, places, np.inf, np.empty(1, np.int32))[:2]
+
+
+def survey(lines: Lines, places: Places, floor: float, late: Ints) -> tuple[int, float, int]:
     """`latest_root`, and how many roots exceed `floor`. Their places go to `late`, as far as it has room."""
+    if isinstance(places, Edges):
+        return _survey(lines, places, floor, late)
+    times = roots(lines, places)
+    later = np.flatnonzero(times > floor)[: len(late)]
+    late[: len(later)] = later
+    return int(times.argmax()), float(times.max()), len(later)
+
+
+@kernel
+def _survey(lines: Lines, places: Edges, floor: float, late: Ints) -> tuple[int, float, int]:
+    """For edges that are alike both ways, it need hardly ever divide."""
     latest, time, bar, count = 0, 0.0, 0.0, 0
     for place in range(len(places.u)):
         u, v = vertex_index(places.u[place]), vertex_index(places.v[place])
@@ -72,20 +106,29 @@ def survey(lines: Lines, places: Edges, floor: float, late: Ints) -> tuple[int, 
     return latest, time, count
 
 
-def meeting_point_on(lines: Lines, places: Edges, place: int) -> float:
-    """`meeting_point` for the lines at the two ends of a place."""
-    return meeting_point(lines[places.u[place]], lines[places.v[place]], places.length[place])
+def meeting_point_on(lines: Lines, places: Places, place: int) -> float:
+    """`meeting_points` for the lines at the two ends of one place."""
+    one = places.take(np.array([place]))
+    return float(meeting_points(lines[one.u], lines[one.v], one)[0])
 
 
-def meeting_point(line_u: Floats, line_v: Floats, length: float) -> float:
-    """The offset along an edge at which two disks that enter at its ends meet."""
-    (from_u, speed_u), (from_v, speed_v) = line_u.tolist(), line_v.tolist()
-    share_u, share_v = speed_u / (speed_u + speed_v), speed_v / (speed_u + speed_v)
-    if speed_u <= speed_v:
-        offset = share_u * (length + from_v) - share_v * from_u
-    else:  # the cost is steepest on the side of the slower disk: measure from there, and round away from it
+def meeting_points(lines_u: Lines, lines_v: Lines, places: Places) -> Floats:
+    """The offset along each place at which the disks that enter at its two ends meet."""
+    _, _, length, forth, back = as_streets(places)
+    with np.errstate(all="ignore"):
+        (from_u, speed_u), (from_v, speed_v) = lines_u.T, lines_v.T
+        if isinstance(places, Streets):  # measure each way as the offsets are measured
+            (from_u, speed_u), (from_v, speed_v) = lines_u.T * (length / forth), lines_v.T * (length / back)
+        share_u, share_v = speed_u / (speed_u + speed_v), speed_v / (speed_u + speed_v)
+        # The cost is steepest on the side of the slower disk: measure from there, and round away from it.
         rest = share_v * (length + from_u) - share_u * from_v
-        offset = length - rest
-        if length - offset + from_v < (rest + from_v) * (1 - MARGIN):
-            offset = np.nextafter(offset, 0)
-    return float(min(max(offset, 0.0), length))
+        near_v = length - rest
+        too_near = length - near_v + from_v < (rest + from_v) * (1 - MARGIN)
+        near_v = np.where(too_near, np.nextafter(near_v, 0), near_v)
+        offset = np.where(speed_u <= speed_v, share_u * (length + from_v) - share_v * from_u, near_v)
+    if isinstance(
+        places, Streets
+    ):  # where a way is closed or takes no time, the cost only rises or only falls
+        rises, falls = (back + lines_v[:, DISTANCE] == np.inf), (forth + lines_u[:, DISTANCE] == np.inf)
+        offset = np.select([rises, falls, forth == 0, back == 0], [length, 0, 0, length], offset)
+    return np.where(length > 0, offset.clip(0, length), 0.0)

@@ -1,5 +1,6 @@
 """What the author of a backend needs. docs/writing-a-backend.md is the guide."""
 
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._graph.source import Insertion, Source
 from obnox.backends._hooks import hookimpl
@@ -9,6 +10,7 @@ from obnox.backends._registry import BackendInfo, available, register
 __all__ = [
     "Backend",
     "BackendInfo",
+    "Digraph",
     "Graph",
     "Insertion",
     "ShortestPaths",

@@ -11,6 +11,7 @@ import numpy as np
 
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Insertion, Source, changed_since_conversion
 from obnox.backends._hooks import hookimpl
@@ -28,23 +29,23 @@ def _home() -> str:
     return "graph_tool.structure" if find_spec("graph_tool.structure") else "graph_tool.topology"
 
 
-def _undirected(n: int, u: Ints, v: Ints) -> Any:
+def _library_graph(n: int, u: Ints, v: Ints, directed: bool = False) -> Any:
     """A graph whose edge indices are the positions in `u` and `v`."""
     import graph_tool
 
-    graph = graph_tool.Graph(directed=False)
+    graph = graph_tool.Graph(directed=directed)
     graph.add_vertex(n)
     graph.add_edge_list(np.column_stack([u, v]).astype(np.int64))
     return graph
 
 
 class _Paths:
-    """One undirected graph with an apex. Infinite lengths shut the apex off."""
+    """One graph with an apex. Infinite lengths shut the apex off."""
 
-    def __init__(self, graph: Graph, sites: Ints) -> None:
+    def __init__(self, graph: Graph | Digraph, sites: Ints) -> None:
         self._n, self._m = graph.n, graph.m
         u, v = np.r_[graph.u, np.full(len(sites), graph.n)], np.r_[graph.v, sites]
-        self._apex_graph = _undirected(graph.n + 1, u, v)
+        self._apex_graph = _library_graph(graph.n + 1, u, v, isinstance(graph, Digraph))
         self._lengths = self._apex_graph.new_edge_property("double")
         self._lengths.a[: graph.m] = graph.length
 
@@ -209,8 +210,11 @@ class GraphTool(Backend):
     def shortest_paths(self, graph: Graph, sites: Ints) -> _Paths:
         return _Paths(graph, sites)
 
+    def directed_paths(self, graph: Digraph, sites: Ints) -> _Paths:
+        return _Paths(graph, sites)
+
     def planar_embedding(self, graph: Graph) -> Ints | None:
-        theirs = _undirected(graph.n, graph.u, graph.v)
+        theirs = _library_graph(graph.n, graph.u, graph.v)
         planar, embedding = _function("is_planar")(theirs, embedding=True)
         if not planar:
             return None

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Floats, Ints
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Insertion, Source, changed_since_conversion
 from obnox.backends._hooks import hookimpl
@@ -15,14 +16,14 @@ from obnox.backends._protocol import Backend
 
 
 class _Paths:
-    """One undirected graph with an apex. Infinite lengths shut the apex off."""
+    """One graph with an apex. Infinite lengths shut the apex off."""
 
-    def __init__(self, graph: Graph, sites: Ints) -> None:
+    def __init__(self, graph: Graph | Digraph, sites: Ints) -> None:
         import igraph
 
         self._n, self._m = graph.n, graph.m
         u, v = np.r_[graph.u, np.full(len(sites), graph.n)], np.r_[graph.v, sites]
-        self._apex_graph = igraph.Graph(graph.n + 1)
+        self._apex_graph = igraph.Graph(graph.n + 1, directed=isinstance(graph, Digraph))
         self._apex_graph.add_edges(zip(u.tolist(), v.tolist(), strict=True))
         self._lengths = graph.length.tolist()
         self._shut = [np.inf] * len(sites)
@@ -111,6 +112,9 @@ class IGraph(Backend):
     install = "pip install igraph"
 
     def shortest_paths(self, graph: Graph, sites: Ints) -> _Paths:
+        return _Paths(graph, sites)
+
+    def directed_paths(self, graph: Digraph, sites: Ints) -> _Paths:
         return _Paths(graph, sites)
 
     def source(self, graph: object) -> Source | None:

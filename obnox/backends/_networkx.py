@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Floats, Ints
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._graph.source import Column, Insertion, Source, changed_since_conversion
 from obnox.backends._hooks import hookimpl
@@ -25,11 +26,12 @@ def _bare(graph: Graph) -> Any:
 class _Paths:
     """One simple graph with an apex. Only the lengths at the apex change between searches."""
 
-    def __init__(self, graph: Graph, sites: Ints) -> None:
+    def __init__(self, graph: Graph | Digraph, sites: Ints) -> None:
         import networkx
 
-        self._n, simple = graph.n, graph.simple
-        self._apex_graph = networkx.empty_graph(graph.n + 1)
+        self._n, simple = graph.n, graph if isinstance(graph, Digraph) else graph.simple
+        kind = networkx.DiGraph if isinstance(graph, Digraph) else networkx.Graph
+        self._apex_graph = networkx.empty_graph(graph.n + 1, kind)
         edges = zip(simple.u.tolist(), simple.v.tolist(), simple.length.tolist(), strict=True)
         self._apex_graph.add_weighted_edges_from(edges)
         self._apex_graph.add_edges_from((graph.n, site) for site in sites.tolist())
@@ -145,6 +147,9 @@ class NetworkX(Backend):
     install = "pip install networkx"
 
     def shortest_paths(self, graph: Graph, sites: Ints) -> _Paths:
+        return _Paths(graph, sites)
+
+    def directed_paths(self, graph: Digraph, sites: Ints) -> _Paths:
         return _Paths(graph, sites)
 
     def planar_embedding(self, graph: Graph) -> Ints | None:

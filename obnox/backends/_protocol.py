@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from obnox._arrays import Floats, Ints
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._graph.source import Source
 
@@ -77,8 +78,8 @@ class TooWide(Exception):
 class Backend(ABC):
     """A supplier of graph algorithms. Only `name` and `shortest_paths` are required.
 
-    A service that a subclass does not override comes from the ``builtin`` backend, and the result's
-    ``stats["suppliers"]`` says so. One instance serves all threads, so it keeps no state.
+    An embedding or decomposition that a subclass does not supply comes from the ``builtin`` backend, and
+    the result's ``stats["suppliers"]`` says so. One instance serves all threads, so it keeps no state.
     """
 
     name: str
@@ -93,6 +94,10 @@ class Backend(ABC):
     @abstractmethod
     def shortest_paths(self, graph: Graph, sites: Ints) -> ShortestPaths:
         """Prepare searches in `graph`. `sites` holds at least one vertex, and none twice."""
+
+    def directed_paths(self, graph: Digraph, sites: Ints) -> ShortestPaths:
+        """The same along arcs, for one-way distances. A backend without it is refused for those."""
+        raise NotImplementedError
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
         """Embed a simple graph, connected or not, in the plane; None if it is not planar.

@@ -27,6 +27,8 @@ class BackendInfo:
     """Of its library, if it has one."""
     problem: str | None
     """Why it cannot be used, and what to do; None if it can."""
+    directed: bool = False
+    """Whether it can follow one-way streets."""
 
 
 class Registry:
@@ -126,5 +128,6 @@ def available() -> list[BackendInfo]:
                 version = words[0] if words else None
         except ObnoxError as error:
             problem = str(error)
-        rows.append(BackendInfo(name, tuple(filter(backend.supplies, SERVICES)), version, problem))
+        supplies = tuple(filter(backend.supplies, SERVICES))
+        rows.append(BackendInfo(name, supplies, version, problem, backend.supplies("directed_paths")))
     return rows + [BackendInfo(name, (), None, problem) for name, problem in registry().broken.items()]

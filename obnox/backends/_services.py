@@ -1,6 +1,8 @@
 """One solve's access to a backend: fills its gaps and records who supplied what."""
 
 from obnox._arrays import Floats, Ints
+from obnox._errors import ObnoxError
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
 from obnox._progress import timed
 from obnox.backends._protocol import Backend, ShortestPaths, TreeDecomposition
@@ -22,9 +24,20 @@ class Services:
         self.suppliers[service] = supplier.name
         return supplier
 
-    def shortest_paths(self, graph: Graph, sites: Ints) -> ShortestPaths:
+    def shortest_paths(self, graph: Graph | Digraph, sites: Ints) -> ShortestPaths:
         with timed("conversion"):
-            return _TimedPaths(self._use("shortest_paths").shortest_paths(graph, sites))
+            if isinstance(graph, Graph):
+                return _TimedPaths(self._use("shortest_paths").shortest_paths(graph, sites))
+            self.check_directed()
+            return _TimedPaths(self._use("shortest_paths").directed_paths(graph, sites))
+
+    def check_directed(self) -> None:
+        """A named backend does its own searches, so no other stands in for these."""
+        if not self.backend.supplies("directed_paths"):
+            raise ObnoxError(
+                f"The backend {self.backend.name!r} cannot follow one-way streets: it has no directed_paths. "
+                "Choose another backend, such as 'builtin', or distance='network'."
+            )
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
         with timed("planar_embedding"):

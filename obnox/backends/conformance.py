@@ -12,22 +12,29 @@ From a shell: ``python -m obnox.backends.conformance my-backend``.
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import product
+from typing import Any
 
 import numpy as np
 
 import obnox
-from obnox._arrays import Floats
+from obnox._api.network import network_of
+from obnox._arrays import Floats, Ints, Streets
+from obnox._graph.digraph import Digraph
 from obnox._graph.graph import Graph
-from obnox._methods import METHODS
+from obnox._graph.source import Table
+from obnox._methods import GENERAL_METHODS, METHODS
 from obnox._methods.planar import embedding
 from obnox._methods.treewidth import decomposition
+from obnox._network.model import Model
+from obnox.backends._protocol import ShortestPaths
 from obnox.backends._registry import registry, services
 
 __all__ = ["CHECKS", "run"]
 
 
-def _expect(condition: object, complaint: str, graph: Graph) -> None:
+def _expect(condition: object, complaint: str, graph: Graph | Digraph) -> None:
     if not condition:
         edges = list(zip(graph.u.tolist(), graph.v.tolist(), graph.length.tolist(), strict=True))
         raise AssertionError(f"{complaint}, on {graph.n} vertices with the edges {edges}")
@@ -46,9 +53,10 @@ def _graphs(count: int) -> Iterator[Graph]:
         yield Graph(side * side, u[chosen], v[chosen], length)
 
 
-def _all_distances(graph: Graph) -> Floats:
+def _all_distances(graph: Graph | Digraph) -> Floats:
     table = np.where(np.eye(graph.n), 0, np.inf)
-    np.minimum.at(table, (np.r_[graph.u, graph.v], np.r_[graph.v, graph.u]), np.tile(graph.length, 2))
+    np.minimum.at(table, (graph.u, graph.v), graph.length)
+    table = table if isinstance(graph, Digraph) else np.minimum(table, table.T)
     for via in range(graph.n):
         table = np.minimum(table, table[:, [via]] + table[via])
     return table
@@ -60,20 +68,51 @@ def _same(found: Floats, wanted: Floats) -> bool:
 
 def check_shortest_paths(name: str) -> None:
     """Both searches are right, however often and in whatever order one object is asked."""
+    _check_searches(_graphs(40), registry().get(name).shortest_paths)
+
+
+def _check_searches(graphs: Iterable[Any], prepare: Callable[[Any, Ints], ShortestPaths]) -> None:
     random = np.random.default_rng(1)
-    for graph in _graphs(40):
+    for graph in graphs:
         table = _all_distances(graph)
         sites = random.permutation(graph.n)[: random.integers(1, graph.n + 1)].astype(np.int32)
-        paths = registry().get(name).shortest_paths(graph, sites)
+        paths = prepare(graph, sites)
         earlier = []
         for vertex in random.integers(graph.n, size=3).tolist():
-            offsets = random.choice([0, 0.5, 3], len(sites)) * graph.length.max()
+            offsets = random.choice([0, 0.5, 3], len(sites)) * graph.length.max(initial=0)
             wanted = (offsets[:, None] + table[sites]).min(axis=0)
             earlier.append((paths.from_sites(offsets), wanted))
             _expect(_same(*earlier[-1]), f"from_sites({offsets}) is wrong for the sites {sites}", graph)
             earlier.append((paths.from_vertex(vertex), table[vertex]))
             _expect(_same(*earlier[-1]), f"from_vertex({vertex}) is wrong beside the sites {sites}", graph)
         _expect(all(_same(*pair) for pair in earlier), "A search overwrote an earlier result", graph)
+
+
+def check_directed_paths(name: str) -> None:
+    """The same along arcs, and the general methods find the optimum there. A backend need not supply these."""
+    backend = registry().get(name)
+    if not backend.supplies("directed_paths"):
+        return
+    _check_searches(
+        (
+            Digraph(graph.n, Streets.of(graph.edges, graph.length, graph.length + np.inf))
+            for graph in _graphs(40)
+        ),
+        backend.directed_paths,
+    )
+    for graph in _graphs(12):
+        table = Table(graph.n, graph.u, graph.v, True, edge_columns={"length": graph.length})
+        network = network_of(Model(table, None, False))
+        sites = {int(graph.u[0]): 1.0, int(graph.v[0]): 0.5, int(graph.v[-1]): 3.0}
+        for distance, method in product(("from-sites", "to-sites"), GENERAL_METHODS):
+            found = obnox.center(
+                network, sites, distance=distance, method=method, backend=name, unreachable="ignore"
+            )
+            _expect(
+                obnox.verify(network, found, sites, unreachable="ignore"),
+                f"{method} is wrong {distance} {sites}",
+                graph,
+            )
 
 
 def check_planar_embedding(name: str) -> None:
@@ -124,6 +163,7 @@ CHECKS: tuple[Callable[[str], None], ...] = (
     check_planar_embedding,
     check_tree_decomposition,
     check_methods,
+    check_directed_paths,
 )
 """Each takes a registered backend's name, and raises AssertionError with the graph that it failed on."""
 

@@ -10,54 +10,68 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obnox._arrays import Adjacency, Floats, Ints
-from obnox._graph.graph import Graph
+from obnox._arrays import Adjacency, Floats, Ints, Streets
 from obnox._graph.structure import grouped
 from obnox._jit import helper, kernel, signed
 from obnox._search.heap import Heap, new_heap, pop, push
-from obnox._search.lines import MARGIN
+from obnox._search.lines import MARGIN, root_of
 
 
 class Fronts(NamedTuple):
-    """The sites of vertex ``x`` have ``distance[i]`` and ``weight[i]``, for ``first[x] <= i < first[x + 1]``."""
+    """The sites of vertex ``x`` are the entries ``i`` with ``first[x] <= i < first[x + 1]``."""
 
     first: Ints
+    site: Ints
     distance: Floats
     weight: Floats
 
 
-def fronts_of(graph: Graph, sites: Ints, weights: Floats, limit: float) -> Fronts:
+def fronts_of(adjacency: Adjacency, sites: Ints, weights: Floats, limit: float) -> Fronts:
     """The fronts, without the sites that cost more than `limit`."""
-    order, room, count = np.argsort(weights, kind="stable"), 2 * graph.n, -1
+    n, order = len(adjacency.first_out) - 1, np.argsort(weights, kind="stable")
+    room, count = 2 * n, -1
     while count < 0:
         room *= 2
-        vertex, found = np.empty(room, np.int32), np.empty((room, 2))
-        cost = np.full(graph.n, np.nextafter(limit, np.inf))
-        count = _search(graph.adjacency, sites[order], weights[order], cost, new_heap(graph.n), vertex, found)
-    first, order = grouped(vertex[:count], graph.n)
-    return Fronts(first, found[order, 0], found[order, 1])
+        found = _Arrivals(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room))
+        cost, owner = np.full(n, np.nextafter(limit, np.inf)), np.empty(n, np.int32)
+        count = _search(adjacency, sites[order], weights[order], cost, owner, new_heap(n), found)
+    first, by_vertex = grouped(found.vertex[:count], n)
+    site = order[found.site[by_vertex]]
+    return Fronts(first, site, found.distance[by_vertex], weights[site])
+
+
+class _Arrivals(NamedTuple):
+    vertex: Ints
+    site: Ints
+    distance: Floats
 
 
 @kernel
 def _search(
-    adjacency: Adjacency, sites: Ints, weights: Floats, cost: Floats, heap: Heap, vertex: Ints, found: Floats
+    adjacency: Adjacency,
+    sites: Ints,
+    weights: Floats,
+    cost: Floats,
+    owner: Ints,
+    heap: Heap,
+    found: _Arrivals,
 ) -> int:
     """Sites of one weight are searched together. Returns how many arrivals it listed, or -1 for want of room."""
     count, size = 0, signed(0)
     for i in range(len(sites)):
         weight = weights[i]
-        cost[sites[i]] = 0.0
+        cost[sites[i]], owner[sites[i]] = 0.0, i
         size = push(heap, size, sites[i], 0.0)
         while size and (i + 1 == len(sites) or weights[i + 1] != weight):
             tail, reached, size = pop(heap, size)
-            if count == len(vertex):
+            if count == len(found.vertex):
                 return -1
-            vertex[count], found[count, 0], found[count, 1] = tail, reached, weight
+            found.vertex[count], found.site[count], found.distance[count] = tail, owner[tail], reached
             count += 1
             for arc in range(adjacency.first_out[tail], adjacency.first_out[tail + 1]):
                 head, tentative = adjacency.head[arc], reached + adjacency.length[arc]
                 if weight * tentative < cost[head]:
-                    cost[head] = weight * tentative
+                    cost[head], owner[head] = weight * tentative, owner[tail]
                     size = push(heap, size, head, tentative)
     return count
 
@@ -81,21 +95,19 @@ def _farthest_reaching(fronts: Fronts, vertex: int, time: float) -> tuple[float,
 
 
 @kernel
-def peaks_between(
-    fronts: Fronts, u: Ints, v: Ints, length: Floats, last_u: Floats, last_v: Floats, peak: Floats
-) -> None:
+def peaks_between(fronts: Fronts, streets: Streets, last_u: Floats, last_v: Floats, peak: Floats) -> None:
     """The largest cost on a part of each edge, which reaches `last_u` from ``u`` and `last_v` from ``v``.
 
     The cost through ``u`` rises along the edge and that through ``v`` falls. So the peak is where they
     meet, found as in Lemma 6, or else at an end of the part.
     """
+    u, v, _, forth, back = streets
     for e in range(len(u)):
         through_u, through_v = _cheapest(fronts, u[e], last_u[e]), _cheapest(fronts, v[e], last_v[e])
         time = min(through_u, through_v)
         while max(through_u, through_v) < np.inf:
-            from_u, speed_u = _farthest_reaching(fronts, u[e], time)
-            from_v, speed_v = _farthest_reaching(fronts, v[e], time)
-            root = (length[e] + from_u + from_v) / (speed_u + speed_v)
+            line_u, line_v = _farthest_reaching(fronts, u[e], time), _farthest_reaching(fronts, v[e], time)
+            root = root_of(forth[e], back[e], line_u, line_v)
             if root >= time * (1 - MARGIN):
                 break
             time = root

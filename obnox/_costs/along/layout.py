@@ -1,17 +1,34 @@
-"""From sites and stretches anywhere on the edges to a `Problem`, which has only vertices and whole edges."""
+"""From sites and stretches anywhere on the edges to a `Problem`, which has only vertices and whole edges.
+
+Edges are cut where sites and stretches end, into *pieces*. A site with a delay moves to a new vertex, which
+hangs from its own by an edge of that length. Neither changes planarity or treewidth.
+"""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from obnox._arrays import Edges, Floats, Ints, least_of_each, ranges
+from obnox._arrays import (
+    Edges,
+    Flags,
+    Floats,
+    Ints,
+    Places,
+    Streets,
+    as_streets,
+    least_of_each,
+    part_of,
+    ranges,
+)
 from obnox._costs.along import structures
-from obnox._costs.cost import Settings
-from obnox._costs.sites import Sites, lightest
+from obnox._costs.cost import Binding, Settings
 from obnox._errors import ObnoxError
+from obnox._graph.digraph import Digraph, both_ways, streets_of
+from obnox._graph.graph import Graph
 from obnox._graph.stretches import Stretches
-from obnox._graph.subdivision import Subdivision, nearer_ends
+from obnox._graph.structure import reached_from
+from obnox._graph.subdivision import Subdivision
 from obnox._methods.problem import Problem
 from obnox._network.model import Model
 from obnox.backends._registry import services
@@ -19,94 +36,184 @@ from obnox.backends._registry import services
 _RANGE = 1e290  # costs and radii must stay this far from overflow and underflow
 
 
-class Held(NamedTuple):
-    """The stretches at distance 0 from the sites that are not vertices, in no order, with each one's site."""
+class Sources(NamedTuple):
+    """The sites as they lie on the network."""
 
-    stretches: Stretches
-    site: Ints
+    vertices: Ints
+    """Of the first sites, in order."""
+    held: Stretches
+    """What is at distance 0 from the others, in no order."""
+    holder: Ints
+    weights: Floats
+    delays: Floats | None
+
+    def costs(self, sites: Ints, distances: Floats | float) -> Floats:
+        return self.weights[sites] * (distances if self.delays is None else self.delays[sites] + distances)
 
 
 class Layout:
     """The problem of finding the best point of some stretches, and how it lies in the caller's network."""
 
     def __init__(
-        self, model: Model, sites: Sites, held: Held, stretches: Stretches | None, settings: Settings
+        self,
+        model: Model,
+        arcs: Digraph | None,
+        sources: Sources,
+        stretches: Stretches | None,
+        settings: Settings,
     ) -> None:
-        whole, self._sites = model.graph, sites
-        cuts = held.stretches if stretches is None else held.stretches.followed_by(stretches)
+        whole, self.sources = model.graph, sources
+        cuts = sources.held if stretches is None else sources.held.followed_by(stretches)
         self.subdivision = Subdivision(whole, np.r_[cuts.edge, cuts.edge], np.r_[cuts.start, cuts.end])
-        graph, vertices, weights = self.subdivision.graph, sites.vertices, sites.vertex_weights
-
-        self._entries = self._entry_sites = self._held_pieces = held.site[:0]
-        if len(held.site):
-            parts, piece, of = self.subdivision.pieces(held.stretches)
-            ends = self.subdivision.places(parts)
-            self._entries, self._entry_sites = np.r_[ends.u, ends.v], np.tile(held.site[of], 2)
-            self._held_pieces = np.unique(piece[parts.start < parts.end])
-            vertices, weights = lightest(
-                np.r_[vertices, self._entries], np.r_[weights, sites.weights[self._entry_sites]]
-            )
-        _check_range(whole.total_length, weights)
+        graph = self.subdivision.graph
+        self.pieces: Places = graph.edges if arcs is None else self._cut(streets_of(arcs))
+        self._enter()
+        vertices, graph = self._start(graph)
+        weights = sources.weights if self._site_at is None else sources.weights[self._site_at]
+        if arcs is not None and graph is not whole:
+            ways = (np.r_[way, graph.length[len(way) :]] for way in as_streets(self.pieces)[3:])
+            arcs = Digraph(graph.n, Streets.of(graph.edges, *ways))
+        self.extent = graph.total_length if arcs is None else longest_way(arcs)
+        """No finite distance is longer, delay included."""
+        _check_range(self.extent, weights)
 
         self.stretches: Stretches | None = None
         """One a place; None if the places are just the network's edges."""
-        places = whole.edges
-        if stretches is not None or graph is not whole or len(self._held_pieces):
-            self.stretches, piece, _ = self.subdivision.pieces(stretches or Stretches.whole(whole))
-            u, v, length = self.subdivision.places(self.stretches)
-            flat = self.is_held(piece) & (length > 0)  # costs 0 throughout, so its first point will do
-            places = Edges.of(u, np.where(flat, u, v), np.where(flat, 0, length))
+        self.piece_of: Ints | None = None
+        places = self.pieces
+        if stretches is not None or self.subdivision.graph is not whole or len(self._held_pieces):
+            self.stretches, self.piece_of, _ = self.subdivision.pieces(stretches or Stretches.whole(whole))
+            places = self.places_of(self.stretches, self.piece_of)
 
+        backend = services(settings.backend)
         self.problem = Problem(
-            graph,
-            vertices,
-            weights,
-            places,
-            services(settings.backend),
-            settings.seed,
-            memory=settings.memory,
+            graph, vertices, weights, places, backend, settings.seed, memory=settings.memory
         )
+        self.problem.arcs = arcs
         self.problem.describe_vertex = lambda x: model.ids.describe_vertex(x) if x < whole.n else "a site"
         if graph is not whole and (settings.decomposition is not None or settings.embedding is not None):
             raise ObnoxError(
-                "A decomposition or embedding of your own cannot be used when edges are cut by sites, "
-                "polygons or earlier alternatives. Leave it out, and the backend supplies one."
+                "A decomposition or embedding of your own cannot be used when edges are cut by sites, polygons or "
+                "earlier alternatives, or sites have delays. Leave it out, and the backend supplies one."
             )
         if settings.decomposition is not None:
             self.problem.decomposition = structures.decomposition_of(model, settings.decomposition)
         if settings.embedding is not None:
             self.problem.embedding = structures.embedding_of(model, settings.embedding)
 
-    def is_held(self, pieces: Ints) -> Ints:
-        """Whether each of some edges of the problem's graph lies wholly in a site."""
-        return np.isin(pieces, self._held_pieces)
+    def _cut(self, streets: Streets) -> Streets:
+        graph = self.subdivision.graph
+        if graph is self.subdivision.whole:
+            return streets
+        _, _, length, forth, back = streets.take(self.subdivision.edges_of_pieces())
+        return Streets.of(
+            graph.edges, part_of(forth, graph.length, length), part_of(back, graph.length, length)
+        )
+
+    def _enter(self) -> None:
+        """Find the *entries*, the vertices at distance 0 from each site, and the pieces that lie in one."""
+        sources = self.sources
+        self._entries, self._entry_sites = sources.vertices, None
+        self._held_pieces = self._holders = sources.holder[:0]
+        if len(sources.holder):
+            parts, piece, of = self.subdivision.pieces(sources.held)
+            ends, holder = self.subdivision.places(parts), sources.holder[of]
+            entries = np.r_[sources.vertices, ends.u, ends.v]
+            order = np.argsort(entries, kind="stable")
+            self._entries = entries[order]
+            self._entry_sites = np.r_[: len(sources.vertices), holder, holder][order]
+            long = np.flatnonzero(parts.start < parts.end)
+            long = long[np.lexsort((sources.costs(holder[long], 0.0), piece[long]))]  # the cheapest first
+            self._held_pieces, self._holders = piece[long], holder[long]
+
+    def _start(self, graph: Graph) -> tuple[Ints, Graph]:
+        """The distinct vertices at which disks start, and the graph with those that delays add."""
+        entries, delays, self._site_at = self._entries, self.sources.delays, self._entry_sites
+        if delays is None and self._site_at is None:
+            return entries, graph
+        site = np.arange(len(entries)) if self._site_at is None else self._site_at
+        late = np.zeros(len(site), bool) if delays is None else delays[site] > 0
+        prompt = np.flatnonzero(~late)
+        prompt = prompt[least_of_each(entries[prompt], self.sources.weights[site[prompt]])]
+        self._site_at = np.r_[site[prompt], site[late]]
+        if delays is None or not late.any():
+            return entries[prompt].astype(np.int32), graph
+        added = graph.n + np.arange(np.count_nonzero(late))
+        edges = np.r_[graph.u, added], np.r_[graph.v, entries[late]], np.r_[graph.length, delays[site[late]]]
+        return np.r_[entries[prompt], added].astype(np.int32), Graph(graph.n + len(added), *edges)
+
+    def sites_of(self, starts: Ints) -> Ints:
+        """Which of the caller's sites some of the problem's are."""
+        return starts if self._site_at is None else self._site_at[starts]
+
+    def places_of(self, parts: Stretches, piece: Ints) -> Places:
+        """Whole pieces and single vertices. A piece that costs 0 throughout is just its first point."""
+        u, v, length = self.subdivision.places(parts)
+        if len(self._held_pieces):
+            flat = (self.ceiling(piece)[0] == 0) & (length > 0)
+            v, length = np.where(flat, u, v), np.where(flat, 0, length)
+        edges = Edges.of(u, v, length)
+        if isinstance(self.pieces, Edges):
+            return edges
+        return Streets.of(edges, *(np.where(length > 0, way[piece], 0) for way in self.pieces[3:]))
+
+    def ceiling(self, pieces: Ints) -> tuple[Floats, Ints]:
+        """For pieces that lie in a site, the least cost that a delay leaves and whose it is. Else inf and -1."""
+        ceiling, site = np.full(len(pieces), np.inf), np.full(len(pieces), -1)
+        if len(self._held_pieces):
+            first = np.minimum(np.searchsorted(self._held_pieces, pieces), len(self._held_pieces) - 1)
+            held = self._held_pieces[first] == pieces
+            site[held] = self._holders[first[held]]
+            ceiling[held] = self.sources.costs(site[held], 0.0)
+        return ceiling, site
 
     @cached_property
-    def _by_entry(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self._entries)
-        return self._entries[order], self._entry_sites[order]
+    def ceilings(self) -> Floats | None:
+        """The `ceiling` of each place, which the methods know nothing of. None if none is needed."""
+        if self.sources.delays is None or self.piece_of is None or len(self._held_pieces) == 0:
+            return None
+        return np.where(self.problem.places.length > 0, self.ceiling(self.piece_of)[0], np.inf)
 
-    def binding(self, vertices: Ints, distances: Floats, limit: float) -> tuple[Ints, Floats, Ints]:
-        """The sites at some vertices that cost at most `limit`, each with its distance and nearest vertex."""
-        own = self._sites.vertices
-        site, at = _matches(own, vertices.astype(own.dtype))
-        if len(self._entries):
-            entries, entry_sites = self._by_entry
-            entry, also = _matches(entries, vertices.astype(entries.dtype))
-            site, at = np.r_[site, entry_sites[entry]], np.r_[at, also]
-        nearest = least_of_each(site, distances[at])
-        binds = nearest[self._sites.weights[site[nearest]] * distances[at[nearest]] <= limit]
-        return site[binds], distances[at[binds]], vertices[at[binds]]
+    @cached_property
+    def _reached_vertices(self) -> Flags:
+        graph, sites, arcs = self.problem.graph, self.problem.sites, self.problem.arcs
+        if arcs is not None:
+            return reached_from(both_ways(arcs), sites)
+        return (np.bincount(graph.component[sites], minlength=graph.component_count) > 0)[graph.component]
 
-    def distances_from(self, edge: int, offset: float) -> Floats:
-        """From a point of the network to each vertex of the problem's graph: one search by the backend."""
-        graph = self.problem.graph
-        (piece,), (before,), (after,) = self.subdivision.pieces_at(np.array([edge]), np.array([offset]))
-        if self.is_held(piece) and before > 0 < after:
-            before = after = 0.0  # only the cost 0 and the sites that hold the point matter then
-        ends = nearer_ends(graph.u[piece], before, graph.v[piece], after)
-        paths = self.problem.services.shortest_paths(graph, np.array(list(ends), np.int32))
-        return np.asarray(paths.from_sites(np.array(list(ends.values()))), np.float64)
+    def reached(self, places: Places) -> Flags:
+        """Whether a site reaches each of some places."""
+        u, v, _, forth, back = as_streets(places)
+        return (self._reached_vertices[u] & (forth < np.inf)) | (self._reached_vertices[v] & (back < np.inf))
+
+    def is_entry(self) -> Flags:
+        """For each of the problem's vertices."""
+        flags = np.zeros(self.problem.graph.n, bool)
+        flags[self._entries] = True
+        return flags
+
+    def binding(self, around: Binding, pieces: Ints, limit: float) -> tuple[Binding, Ints]:
+        """The sites that cost at most `limit` at some points, and by which entry each comes; -1 if it holds the point.
+
+        `around` has vertices in place of sites. `pieces` are those that the points lie on, or -1 for a vertex.
+        """
+        entry, at = _matches(self._entries, around.site.astype(self._entries.dtype))
+        site = entry if self._entry_sites is None else self._entry_sites[entry]
+        found, entries = Binding(around.point[at], site, around.distance[at]), around.site[at]
+        if len(self._held_pieces):
+            held, point = _matches(self._held_pieces, pieces)
+            inside = Binding(point, self._holders[held], np.zeros(len(held)))
+            found = Binding(*map(np.concatenate, zip(found, inside, strict=True)))
+            entries = np.r_[entries, np.full(len(held), -1)]
+        nearest = least_of_each(found.point * len(self.sources.weights) + found.site, found.distance)
+        binds = nearest[self.sources.costs(found.site[nearest], found.distance[nearest]) <= limit]
+        return Binding(*(column[binds] for column in found)), entries[binds]
+
+
+def longest_way(arcs: Digraph) -> float:
+    """The sum of all finite lengths, which bounds every finite distance."""
+    with np.errstate(over="ignore"):
+        return sum(float(way.sum(where=way < np.inf)) for way in streets_of(arcs)[3:])
 
 
 def _matches(ordered: Ints, wanted: Ints) -> tuple[Ints, Ints]:

@@ -5,21 +5,23 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Edges, Floats, Ints, least_of_each
-from obnox._costs.cost import TIE, TOLERANCE, Cost, Location, Optimum, Settings, Spot
+from obnox._costs.cost import TIE, TOLERANCE, Binding, Cost, Location, Optimum, Served, Settings
 from obnox._costs.sites import Sites
-from obnox._costs.straight.cover import uncovered
+from obnox._costs.straight.cover import cut_by_sides, uncovered
 from obnox._costs.straight.flat import FlatSites
 from obnox._costs.straight.peaks import peaks_of
+from obnox._costs.straight.shares import Owners, shares_of
 from obnox._errors import ObnoxError, counted, figure, warn
 from obnox._geo.courses import Pieces
 from obnox._geo.crs import could_be_degrees
 from obnox._geo.polylines import Polylines, nearest_on_steps
 from obnox._geo.shapes import Shapes
-from obnox._geo.tree import Probe, list_cheapest, tree_of
+from obnox._geo.tree import Probe, list_cheapest, tree_of, with_lags
 from obnox._graph.stretches import Stretches, sort_keys
 from obnox._graph.structure import components_of
 from obnox._network.model import Model
 from obnox._progress import report
+from obnox._search.lines import MARGIN
 
 _SAMPLE = 1024  # points whose best cost is the first bound: about one piece in so many outlasts it
 _NOTABLE_TIE = 1e-6  # of an edge's length: what rounding leaves around a single best point is shorter
@@ -46,6 +48,8 @@ class Straight(Cost):
             )
         self._tree, order = tree_of(start, end, self._flat.side_weights)
         self._owner = owner[order]
+        if sites.delays is not None:
+            self._tree = with_lags(self._tree, self._flat.lags[self._owner])
         self._found, self._costs = np.empty(len(order) + 1, np.int64), np.empty(len(order) + 1)
 
     @property
@@ -76,58 +80,82 @@ class Straight(Cost):
                 "each is considered. Use lengths that are positive to consider all of them."
             )
 
-    def _binding(self, at: Floats) -> tuple[Ints, Floats, Floats]:
-        """The sites that bind at ``at[0] + at[1]``, their costs, and the nearest point of each."""
-        xy = at.sum(axis=0, keepdims=True)
-        if len(inside := np.unique(self._flat.holding(xy)[1])):
-            return inside, np.zeros(len(inside)), xy.repeat(len(inside), axis=0)
-        count = list_cheapest(self._tree, Probe(*at.ravel().tolist()), TOLERANCE, self._found, self._costs)
-        nearest = least_of_each(self._owner[self._found[:count]], self._costs[:count])
-        start, end = np.hsplit(self._tree.side[self._found[nearest], :4], 2)
+    def _binding(self, at: Floats) -> tuple[Ints, Floats, Floats, Floats]:
+        """The sites that bind at ``at[0] + at[1]``, their costs and distances, and the nearest point of each."""
+        xy, tree, lags = at.sum(axis=0, keepdims=True), self._tree, self._flat.lags
+        count = list_cheapest(tree, Probe(*at.ravel().tolist()), TOLERANCE, self._found, self._costs)
+        start, end = np.hsplit(tree.side[self._found[:count], :4], 2)
         feet = start + nearest_on_steps(start, end, xy)[0][:, None] * (end - start)
-        return self._owner[self._found[nearest]], self._costs[nearest], feet
+        inside = self._flat.holding(xy)[1]
+        sites, costs = (
+            np.r_[inside, self._owner[self._found[:count]]],
+            np.r_[lags[inside], self._costs[:count]],
+        )
+        feet, binds = np.r_[xy.repeat(len(inside), axis=0), feet], least_of_each(sites, costs)
+        binds = binds[costs[binds] <= costs.min() * (1 + TOLERANCE)]
+        sites, costs = sites[binds], costs[binds]
+        return sites, costs, (costs - lags[sites]) / self.sites.weights[sites], feet[binds]
 
     def _pieces(self, stretches: Stretches | None) -> Pieces:
         return self._courses.all_pieces if stretches is None else self._courses.pieces(stretches)
 
+    def _ceilings(self, pieces: Pieces) -> tuple[Floats, Ints]:
+        """Of pieces that cross no outline: the least cost of a site that each lies in, or inf; and that site."""
+        piece, site = self._flat.holding(self._courses.on_steps(pieces.step, (pieces.start + pieces.end) / 2))
+        ceiling, holder = np.full(len(pieces.step), np.inf), np.zeros(len(pieces.step), np.int64)
+        least = least_of_each(piece, self._flat.lags[site])
+        ceiling[piece[least]], holder[piece[least]] = self._flat.lags[site[least]], site[least]
+        return ceiling, holder
+
     def _left_at(self, time: float, pieces: Pieces) -> Pieces:
-        """One covering pass. What the sides leave lies wholly in a polygon or outside, so its middle tells."""
+        """One covering pass. What is left crosses no outline that has begun to cover, so its middle tells."""
         left = uncovered(self._tree, self._courses, pieces, time)
-        covered = np.zeros(len(left.step), bool)
-        covered[self._flat.holding(self._courses.on_steps(left.step, (left.start + left.end) / 2))[0]] = True
-        return left.take(~covered)
+        ceiling = self._ceilings(left)[0]
+        return left.take((ceiling >= time * (1 - MARGIN)) & (ceiling > 0))
+
+    def _climbed(self, left: Pieces, share: float = 0.0) -> tuple[Pieces, Floats, Floats]:
+        """What a pass has left, perhaps cut further, with what `peaks_of` gives for it."""
+        if self.sites.delays is None:
+            return left, *peaks_of(self._tree, self._courses, left, share)
+        left = cut_by_sides(self._tree, self._courses, left)
+        peak, offset = peaks_of(self._tree, self._courses, left)
+        return left, np.minimum(peak, self._ceilings(left)[0]), offset
 
     def _peaks(self, pieces: Pieces, count: int) -> Floats:
-        peaks, outside = np.zeros(count), self._left_at(0.0, pieces)
-        np.maximum.at(peaks, outside.stretch, peaks_of(self._tree, self._courses, outside)[0])
+        peaks, (outside, peak, _) = np.zeros(count), self._climbed(self._left_at(0.0, pieces))
+        np.maximum.at(peaks, outside.stretch, peak)
         return peaks
 
     def best(self, stretches: Stretches | None, every: bool = False) -> Optimum:
-        tree, courses, pieces = self._tree, self._courses, self._pieces(stretches)
+        courses, pieces = self._courses, self._pieces(stretches)
         step, start, end, _ = pieces.take(np.arange(0, len(pieces.step), len(pieces.step) // _SAMPLE + 1))
         middle = (start + end) / 2
         bound = self._peaks(Pieces(step, middle, middle, 0 * step), 1)[0]
-        left = self._left_at(bound * (1 - 2 * TIE), pieces)
-        peak = peaks_of(tree, courses, left, 1 - 4 * TIE)[0]
+        left, peak, _ = self._climbed(self._left_at(bound * (1 - 2 * TIE), pieces), 1 - 4 * TIE)
         value = float(peak.max(initial=0))
         if value == 0:  # all of it lies in sites
             tied, peak, offset = pieces, np.zeros(len(pieces.step)), pieces.start
         else:
             tied = self._left_at(value * (1 - TIE), left.take(peak >= value * (1 - 2 * TIE)))
-            peak, offset = peaks_of(tree, courses, tied)
+            tied, peak, offset = self._climbed(tied)
 
         runs, edge = courses.joined(tied), courses.edge[tied.step]
         run = np.searchsorted(sort_keys(runs.edge, runs.start), sort_keys(edge, tied.start), "right") - 1
         chosen = least_of_each(self._connected(runs)[run], -peak)
         chosen = chosen[np.argsort(run[chosen])] if every else chosen[[peak[chosen].argmax()]]
-        spots = [self._spot(int(edge[i]), float(offset[i])) for i in chosen.tolist()]
-        self._check_scale(spots[0])
+        edge, offset = edge[chosen], offset[chosen]
+        values, bindings = zip(*map(self.at, zip(edge.tolist(), offset.tolist(), strict=True)), strict=True)
+        _, sites, distances = map(np.concatenate, zip(*bindings, strict=True))
+        point = np.repeat(np.arange(len(edge)), [len(binding.site) for binding in bindings])
+        self._check_scale(int(edge[0]), float(offset[0]))
 
         stats: dict[str, Any] = {"passes": 2}
         long = runs.end - runs.start > _NOTABLE_TIE * self.model.graph.length[runs.edge]
         if long.any():
             stats["tied_length"] = float((runs.end - runs.start)[long].sum())
-        return Optimum(spots, stats)
+        return Optimum(
+            edge, offset, np.array(values), np.zeros(len(edge), bool), Binding(point, sites, distances), stats
+        )
 
     def _connected(self, runs: Stretches) -> Ints:
         """A number for each stretch, shared by those that meet at vertices."""
@@ -140,18 +168,14 @@ class Straight(Cost):
         ends = np.unique(np.r_[u, v], return_inverse=True)[1].reshape(2, -1)
         return components_of(ends.max() + 1, Edges.of(ends[0], ends[1], end - start))[ends[0]]
 
-    def _spot(self, edge: int, offset: float) -> Spot:
-        sites, costs, _ = self._binding(self._courses.probe(edge, offset))
-        return Spot(edge, offset, float(costs.min()), sites, costs / self.sites.weights[sites])
-
-    def _check_scale(self, spot: Spot) -> None:
+    def _check_scale(self, edge: int, offset: float) -> None:
         """Distances are scaled as at their site, which is off if the plane's scale changes along them."""
-        at = self._courses.probe(spot.edge, spot.offset)
-        plane, feet = self._flat.plane, self._binding(at)[2]
+        at = self._courses.probe(edge, offset)
+        plane, (_, _, distances, feet) = self._flat.plane, self._binding(at)
         error = abs(np.sqrt(plane.scale(at.sum(axis=0, keepdims=True)) / plane.scale(feet)) - 1).max()
         if error > _NOTABLE_ERROR:
             warn(
-                f"Straight distances of {figure(spot.distances.max())} m are too long to measure exactly on one "
+                f"Straight distances of {figure(distances.max())} m are too long to measure exactly on one "
                 f"map of the Earth. The value may be off by about {error:.1%}."
             )
 
@@ -169,20 +193,31 @@ class Straight(Cost):
     def peaks(self, stretches: Stretches) -> Floats:
         return self._peaks(self._pieces(stretches), len(stretches.edge))
 
-    def at(self, location: Location) -> float:
-        if isinstance(location, tuple):
-            return self._spot(*location).value
-        xy = self._flat.of_vertices(np.array([location]))
-        return float(self._binding(np.r_[xy, 0 * xy])[1].min())
+    def served(self, stretches: Stretches | None) -> Served:
+        pieces = cut_by_sides(self._tree, self._courses, self._pieces(stretches))
+        pieces = pieces.take(np.lexsort((pieces.end, pieces.start, pieces.step)))
+        ceiling, holder = self._ceilings(pieces)
+        parts, site = shares_of(self._tree, self._courses, pieces, Owners(self._owner, holder, ceiling))
+        found = Served(Stretches(self._courses.edge[parts.step], parts.start, parts.end), site, 0.0 * site)
+        is_alone = np.bincount(parts.stretch, parts.end - parts.start)[parts.stretch] == 0
+        found = found.take((parts.start < parts.end) | is_alone).joined()
+        return found._replace(peak=self.peaks(found.stretches))
 
-    def ways(self, shapes: Shapes, edge: int, offset: float) -> tuple[float, Ints, Polylines]:
-        sites, costs, feet = self._binding(self._courses.probe(edge, offset))
-        here = shapes.courses.at(np.full(len(sites), edge), np.full(len(sites), offset))
-        return (
-            float(costs.min()),
-            sites,
-            Polylines.straight(here, shapes.unbroken(self._flat.plane.back(feet))),
-        )
+    def _probe(self, location: Location) -> Floats:
+        if isinstance(location, tuple):
+            return self._courses.probe(*location)
+        xy = self._flat.of_vertices(np.array([location]))
+        return np.r_[xy, 0 * xy]
+
+    def at(self, location: Location) -> tuple[float, Binding]:
+        sites, costs, distances, _ = self._binding(self._probe(location))
+        return float(costs.min()), Binding(0 * sites, sites, distances)
+
+    def ways(self, shapes: Shapes, location: Location) -> tuple[float, Ints, Polylines]:
+        at = self._probe(location)
+        sites, costs, _, feet = self._binding(at)
+        ends = shapes.unbroken(self._flat.plane.back(np.r_[at.sum(axis=0, keepdims=True), feet]))
+        return float(costs.min()), sites, Polylines.straight(ends[:1].repeat(len(sites), axis=0), ends[1:])
 
     def places(self, shapes: Shapes) -> Floats:
         return self.sites.on_the_map(shapes)

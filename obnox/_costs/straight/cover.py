@@ -1,6 +1,6 @@
 """One covering pass: what is left of some pieces of street at a time.
 
-At time ``t`` a side of weight ``w`` covers the points nearer to it than ``t / w``. That is a convex shape, so
+At time ``t`` a side of weight ``w`` covers the points nearer than ``(t - lag) / w``. That is a convex shape, so
 it covers one open interval of a straight step. At time 0 it only cuts the step where it crosses.
 """
 
@@ -12,8 +12,10 @@ from obnox._arrays import Floats, Ints
 from obnox._costs.cost import TIE
 from obnox._costs.straight.steps import ROUNDING, Step, probe, step_at
 from obnox._geo.courses import Courses, Pieces
-from obnox._geo.tree import WEIGHT, Tree, cheapest, cost_of, sides_in
+from obnox._geo.tree import WEIGHT, Tree, cheapest, cost_of, lag_of, least_lag, sides_in
 from obnox._jit import helper, kernel, signed
+
+_ONLY_CUT = -1.0  # in place of a time
 
 
 def uncovered(tree: Tree, courses: Courses, pieces: Pieces, time: float) -> Pieces:
@@ -27,6 +29,11 @@ def uncovered(tree: Tree, courses: Courses, pieces: Pieces, time: float) -> Piec
         room *= 2
     of, gaps = map(np.concatenate, zip(*found, strict=True))
     return Pieces(pieces.step[of], gaps[:, 0].copy(), gaps[:, 1].copy(), pieces.stretch[of])
+
+
+def cut_by_sides(tree: Tree, courses: Courses, pieces: Pieces) -> Pieces:
+    """All of the pieces, cut wherever a side meets them."""
+    return uncovered(tree, courses, pieces, _ONLY_CUT)
 
 
 @kernel
@@ -70,7 +77,7 @@ def _subtract_all(tree: Tree, step: Step, time: float, gaps: Floats) -> int:
         y = max(south - max(a.dy, b.dy), min(a.dy, b.dy) - north, 0.0)
         middle = abs(step.dx * (south + north) - step.dy * (west + east))
         beside = (middle - abs(step.dx) * (north - south) - abs(step.dy) * (east - west)) / (2 * size)
-        reach = time / tree.box[node, WEIGHT] + TIE * size
+        reach = max(time - least_lag(tree, node), 0.0) / tree.box[node, WEIGHT] + TIE * size
         if x * x + y * y <= reach * reach and beside <= reach:
             first, end = sides_in(tree, node)
             if first < 0:
@@ -89,13 +96,19 @@ def _subtract(tree: Tree, side: int, step: Step, size: float, time: float, gaps:
     qx, qy = tree.side[side, 2] - step.x, tree.side[side, 3] - step.y
     x1, y1 = (px * step.dx + py * step.dy) / size, (py * step.dx - px * step.dy) / size
     x2, y2 = (qx * step.dx + qy * step.dy) / size, (qy * step.dx - qx * step.dy) / size
-    radius, scale = time / tree.side[side, WEIGHT], step.span / size
-    low, high = _interval(x1, y1, x2, y2, radius * (1 - TIE))
-    if low > high:
+    radius, scale = (time - lag_of(tree, side)) / tree.side[side, WEIGHT], step.span / size
+    sure = radius - TIE * time / tree.side[side, WEIGHT]
+    if time == _ONLY_CUT:
+        radius = sure = 0.0
+    low, high = _interval(x1, y1, x2, y2, sure)
+    if low > high or sure < 0:
         return count
+    if time == _ONLY_CUT:
+        high = low
     slack = ROUNDING * (step.start + step.span) if time > 0 else 0.0
     surely_low, surely_high = step.start + low * scale + slack, step.start + high * scale - slack
-    low, high = _interval(x1, y1, x2, y2, radius)
+    if radius > 0:
+        low, high = _interval(x1, y1, x2, y2, radius)
     low, high = step.start + low * scale, step.start + high * scale
     for gap in range(count - 1, -1, -1):
         start, end = gaps[gap, 0], gaps[gap, 1]

@@ -41,6 +41,8 @@ class FlatSites:
             self._boxes = self._shapely.STRtree(self._polygons)
         start, end, owner = self.sides
         self.side_weights = sites.weights[owner] / self.plane.scale((start + end) / 2)
+        self.lags = np.zeros(len(sites)) if sites.delays is None else sites.weights * sites.delays
+        """What each site costs at distance 0."""
 
     def of_vertices(self, vertices: Ints) -> Floats:
         """Some vertices on the plane."""
@@ -61,7 +63,7 @@ class FlatSites:
         return point[inside], self._polygon_sites[polygon[inside]]
 
     def cheapest(self, xy: Floats) -> tuple[int, float]:
-        """The site of least cost at one point, and that cost, by looking at every side."""
+        """The site of least cost at one point, and that cost without any delay, by looking at every side."""
         if len(inside := self.holding(xy[None])[1]):
             return int(inside[0]), 0.0
         costs = self.side_weights * nearest_on_steps(self.sides.start, self.sides.end, xy)[1]

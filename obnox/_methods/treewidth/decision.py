@@ -18,7 +18,7 @@ def shortfalls(problem: Problem, bags: Bags, time: float) -> Floats:
 
 def is_covered(problem: Problem, bags: Bags, time: float) -> bool:
     """Whether the disks cover every place at `time` (Lemma 2)."""
-    label, (u, v, length) = shortfalls(problem, bags, time), problem.places
+    label, (u, v, length) = shortfalls(problem, bags, time), problem.places[:3]
     return bool((label[u] + label[v] + length <= 0).all())
 
 

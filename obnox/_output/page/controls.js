@@ -223,6 +223,7 @@ function fillPanel() {
   byId("measure").textContent = scene.measure;
   byId("top").textContent = figure(scene.top);
   byId("ramp").style.background = `linear-gradient(to right, ${scene.style.ramp})`;
+  if (!scene.style.ramp) for (const id of ["measure", "ramp", "ends"]) byId(id).remove();
   byId("credit").textContent = scene.credits.join(" | ");
   byId("note").textContent = "No background tile could be loaded. Check their URL, and that their server allows this page.";
   byId("close").hidden = !scene.close;

@@ -61,9 +61,9 @@ const WORDS = {
     return [scene.centers.length > 1 ? `center ${rank + 1}` : "center", street, `cost ${figure(cost, scene.unit)}`];
   },
   street(piece, layer) {
-    const { names, name, cost } = scene.streets;
+    const { names, name, cost, site } = scene.streets, isColoured = layer.name === scene.style.coloured;
     const amount = Number.isFinite(cost[piece]) && `cost ${figure(cost[piece] * scene.top, scene.unit, 4)}`;
-    return [names[name[piece]], amount, layer.name !== scene.style.coloured && layer.name];
+    return [names[name[piece]], amount, isColoured ? site && `served by ${scene.sites.names[site[piece]]}` : layer.name];
   },
 };
 

@@ -1,10 +1,12 @@
 """Our own backend: Numba kernels, and no library beyond the required ones."""
 
 import sys
+from collections.abc import Callable
 
 import numpy as np
 
-from obnox._arrays import Floats, Ints
+from obnox._arrays import Adjacency, Floats, Ints
+from obnox._graph.digraph import Digraph, both_ways, reverse
 from obnox._graph.graph import Graph
 from obnox._graph.source import Source
 from obnox._search.dijkstra import distances
@@ -15,24 +17,29 @@ from obnox.backends._protocol import Backend, TooWide, TreeDecomposition
 
 
 class _Paths:
-    def __init__(self, graph: Graph, sites: Ints) -> None:
-        self._graph, self._sites = graph, sites
+    """`opposite` gives the length of each arc's way back, which only a second pass needs."""
+
+    def __init__(self, adjacency: Adjacency, opposite: Callable[[], Floats], sites: Ints) -> None:
+        self._adjacency, self._opposite, self._sites = adjacency, opposite, sites
 
     def from_sites(self, offsets: Floats) -> Floats:
-        return distances(self._graph.adjacency, self._sites, offsets)
+        return distances(self._adjacency, self._sites, offsets)
 
     def from_vertex(self, vertex: int) -> Floats:
-        return distances(self._graph.adjacency, np.array([vertex]), np.zeros(1))
+        return distances(self._adjacency, np.array([vertex]), np.zeros(1))
 
     def grow(self, speeds: Floats) -> Growth:
-        return Growth(self._graph.adjacency, self._sites, speeds)
+        return Growth(self._adjacency, self._opposite, self._sites, speeds)
 
 
 class Builtin(Backend):
     name = "builtin"
 
     def shortest_paths(self, graph: Graph, sites: Ints) -> _Paths:
-        return _Paths(graph, sites)
+        return _Paths(graph.adjacency, lambda: graph.adjacency.length, sites)
+
+    def directed_paths(self, graph: Digraph, sites: Ints) -> _Paths:
+        return _Paths(both_ways(graph), lambda: both_ways(reverse(graph)).length, sites)
 
     def planar_embedding(self, graph: Graph) -> Ints | None:
         from obnox.backends._builtin.planarity import embed  # few solves need it

@@ -5,6 +5,7 @@ beaten at a site, or across an edge whose ends hold lines of different speeds, a
 that change hands are searched again.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,8 +26,10 @@ class _Sites(NamedTuple):
 class Growth:
     """The disks of fixed sites with fixed speeds. Call it with a time to get the best lines then."""
 
-    def __init__(self, adjacency: Adjacency, sites: Ints, speeds: Floats) -> None:
-        self._adjacency, self._sites = adjacency, _Sites(sites, speeds)
+    def __init__(
+        self, adjacency: Adjacency, opposite: Callable[[], Floats], sites: Ints, speeds: Floats
+    ) -> None:
+        self._adjacency, self._opposite, self._sites = adjacency, opposite, _Sites(sites, speeds)
         self._lines, self._time = no_lines(len(adjacency.first_out) - 1), np.inf
         self._changed = np.empty(len(adjacency.head) + len(sites), np.int32)
         self._room = _Sites(np.empty_like(sites), np.empty_like(speeds))
@@ -39,6 +42,7 @@ class Growth:
         else:
             count = _offer_across(
                 self._adjacency,
+                self._opposite(),
                 self._lines,
                 time,
                 self.spreader.border,
@@ -95,7 +99,13 @@ def _offer_sites(lines: Lines, time: float, sites: _Sites, least: float, changed
 
 @kernel
 def _offer_across(
-    adjacency: Adjacency, lines: Lines, time: float, border: Flags, flagged: Ints, changed: Ints
+    adjacency: Adjacency,
+    opposite: Floats,
+    lines: Lines,
+    time: float,
+    border: Flags,
+    flagged: Ints,
+    changed: Ints,
 ) -> int:
     """Offer lines both ways across the edges of the flagged vertices. Returns how many were taken.
 
@@ -114,7 +124,7 @@ def _offer_across(
             if offer(lines, v, lines[u, DISTANCE] + length[arc], lines[u, SPEED], time):
                 changed[count] = v
                 count += 1
-            elif offer(lines, u, lines[v, DISTANCE] + length[arc], lines[v, SPEED], time):
+            elif offer(lines, u, lines[v, DISTANCE] + opposite[arc], lines[v, SPEED], time):
                 changed[count] = u
                 count += 1
             mixed |= lines[u, SPEED] != lines[v, SPEED]

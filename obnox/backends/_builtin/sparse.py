@@ -7,13 +7,14 @@ import numpy as np
 
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError
+from obnox._graph.facts import Facts
 from obnox._graph.source import Insertion, Rows, Table
 
 
 class SparseSource(Table):
     """Each stored entry ``(i, j)`` is an arc with that id, explicit zeros included unless they are padding.
 
-    A triangular matrix is the usual way to store an undirected graph, so it is not taken as one-way.
+    A triangular matrix is the usual way to store an undirected graph, so only one-way distances take it as one-way.
     Repeated entries of a COO matrix are parallel edges, with the ids ``(i, j, position)``.
     """
 
@@ -36,6 +37,7 @@ class SparseSource(Table):
             directed=bool((u < v).any() and (u > v).any()),
             edge_ids=Rows(u, v) if distinct else Rows(u, v, np.arange(len(u))),
             edge_columns={"length": entries.data},
+            facts=Facts(two_way=np.zeros(len(u), bool)),
         )
         self._kind = type(matrix)
 
