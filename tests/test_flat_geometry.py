@@ -107,6 +107,16 @@ def test_a_ring_that_goes_round_twice_holds_its_inside():
     assert length_allowed(town(), within=layer(twice)) == pytest.approx(20)
 
 
+def test_a_street_goes_on_unbroken_from_one_polygon_into_its_neighbour():
+    random = np.random.default_rng(0)
+    south, north = (
+        np.column_stack([np.arange(40) + 3 * y + random.random(40), np.full(40, y)]) for y in (-9, 9)
+    )
+    plots = shapely.polygons(np.stack([south[:-1], south[1:], north[1:], north[:-1]], axis=1))
+    street = gpd.GeoDataFrame(geometry=[line((3, 0.1), (35, 0.7))], crs=UTM)
+    assert len(obnox.region(street, at_least=0, within=list(plots))) == 1
+
+
 @pytest.mark.parametrize("crs", [UTM, 4326])
 def test_both_halves_of_a_polygon_that_crosses_itself_count(crs):
     street, bow = (

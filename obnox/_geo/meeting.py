@@ -130,13 +130,19 @@ def _crossings(courses: Courses, parts: Geometries, part: Ints, edge: Ints) -> t
     tree, steps = courses.tree_of(courses.steps_of(np.flatnonzero(np.bincount(edge)))[0])
     side, step = boxes_meeting(tree, sides.start, sides.end)
     step = steps[step]
-    low, high = _common(xy[step], xy[step + 1], sides.start[side], sides.end[side])
+    low, high = _common(xy[step], xy[step + 1], *_eastwards(sides.start[side], sides.end[side]))
     met = np.flatnonzero(low <= high)
     pairs, wanted = part * lines + edge, sides.owner[side[met]] * lines + courses.edge[step[met]]
     pair = np.minimum(np.searchsorted(pairs, wanted), len(pairs) - 1)
     is_close = pairs[pair] == wanted
     pair, met = pair[is_close], met[is_close]
     return pair, _Crossings(part[pair], step[met], low[met], high[met])
+
+
+def _eastwards(start: Floats, end: Floats) -> tuple[Floats, Floats]:
+    """Neighbours run along a shared side in opposite ways, and rounding would leave a gap between them."""
+    turned = (sort_keys(*start.T) > sort_keys(*end.T))[:, None]
+    return np.where(turned, end, start), np.where(turned, start, end)
 
 
 def _between(courses: Courses, step: Ints, share: Floats) -> Floats:
