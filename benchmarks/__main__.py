@@ -4,7 +4,7 @@ import re
 import sys
 from importlib.metadata import version
 
-from benchmarks import files, job, libraries, maps, methods, planar_base, solver, straight
+from benchmarks import files, job, libraries, maps, methods, planar_base, plans, solver, straight
 from benchmarks.timing import DOCS
 
 SECTIONS = {
@@ -13,6 +13,7 @@ SECTIONS = {
     "scale": solver.scale,
     "threads": solver.threads,
     "straight": straight.measure,
+    "plans": plans.measure,
     "maps": maps.measure,
     "methods": methods.measure,
     "planar-base": planar_base.measure,

@@ -78,30 +78,26 @@ def _in_a_bare_process(module: str, function: str, path: Path) -> tuple[float, i
 
 
 def start() -> str:
-    town = DOCS.parent / "examples" / "town"
-    solve = [
-        sys.executable,
-        "-m",
-        "obnox",
-        "solve",
-        str(town / "streets.csv"),
-        "--sites",
-        str(town / "sites.csv"),
-    ]
+    town, graph = DOCS.parent / "examples" / "town", graphs.roads(20_000, np.random.default_rng(0))
+    small = [str(town / "streets.csv"), "--sites", str(town / "sites.csv")]
 
-    def rows() -> Iterator[list[object]]:
-        floor = seconds(partial(subprocess.run, [sys.executable, "-c", "import numba"], check=True))
-        for method in ("auto", "treewidth", "planar"):
-            with tempfile.TemporaryDirectory() as cache:
-                environment = os.environ | {"NUMBA_CACHE_DIR": cache}
-                run = partial(
-                    subprocess.run,
-                    [*solve, "--method", method],
-                    env=environment,
-                    check=True,
-                    capture_output=True,
-                )
-                first, later = once(run), seconds(run, 5)
-            yield [method, first, later, later / floor]
+    def rows(folder: str) -> Iterator[list[object]]:
+        large = str(Path(folder, "roads.csv"))
+        pd.DataFrame({"source": graph.u, "target": graph.v, "length": graph.length}).to_csv(
+            large, index=False
+        )
+        floor = seconds(partial(subprocess.run, [sys.executable, "-c", "import numpy"], check=True), 9)
+        for name, arguments in {
+            "`--help`": ["--help"],
+            "the town": small,
+            "the town, `treewidth`": [*small, "--method", "treewidth"],
+            "the town, `planar`": [*small, "--method", "planar"],
+            "the roads": [large, "--sites", "7,5000"],
+        }.items():
+            environment = os.environ | {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=folder)}
+            command = [sys.executable, "-m", "obnox", "solve", *arguments]
+            run = partial(subprocess.run, command, env=environment, check=True, capture_output=True)
+            yield [name, once(run) / floor, seconds(run, 5) / floor]
 
-    return table(["method", "first ever, seconds", "later, seconds", "later over `import numba`"], rows())
+    with tempfile.TemporaryDirectory() as folder:
+        return table(["`obnox solve` with", "first ever", "later"], rows(folder))

@@ -5,10 +5,12 @@ point of largest cost. A **larger** weight makes a site matter **less**. Start w
 """
 
 from obnox import backends
+from obnox._api.adding import add_sites
 from obnox._api.centers import all_centers, alternatives, center, edge_center
 from obnox._api.checks import cost, nearest, verify
 from obnox._api.comparing import compare
 from obnox._api.covering import coverage, covers, region, service_areas
+from obnox._api.dispersing import disperse
 from obnox._api.network import Network
 from obnox._api.placing import insert_center, snap
 from obnox._api.reading import read
@@ -20,6 +22,7 @@ from obnox._output.picture import plot
 from obnox._output.webmap import interactive_map
 from obnox._results.areas import ServiceArea, ServiceAreas
 from obnox._results.comparison import Comparison, Trial
+from obnox._results.plan import Plan
 from obnox._results.points import Center, Nearest, Point, Snap
 from obnox._results.region import Region
 from obnox._results.stretches import Stretch
@@ -34,6 +37,7 @@ __all__ = [
     "Network",
     "ObnoxError",
     "ObnoxWarning",
+    "Plan",
     "Point",
     "Region",
     "ServiceArea",
@@ -41,6 +45,7 @@ __all__ = [
     "Snap",
     "Stretch",
     "Trial",
+    "add_sites",
     "all_centers",
     "alternatives",
     "backends",
@@ -49,6 +54,7 @@ __all__ = [
     "cost",
     "coverage",
     "covers",
+    "disperse",
     "edge_center",
     "insert_center",
     "interactive_map",

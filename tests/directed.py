@@ -69,7 +69,7 @@ class Town:
         """For each site, its weight and its delay plus distance to each node that it reaches."""
         found = {}
         for site, (weight, delay) in self.sites.items():
-            far = {self._node(*site) if isinstance(site, tuple) else site: Fraction(delay)}
+            far = {self._node(*site[:2]) if isinstance(site, tuple) else site: Fraction(delay)}
             for _ in range(self.n + len(self.sites)):
                 for *_, x, y, forth, back in self.pieces:
                     far[y] = min(far.get(y, inf), far.get(x, inf) + forth)

@@ -25,7 +25,7 @@ LAYERS = [
     {"_methods", "_geo"},
     {"_network"},
     {"_io", "_costs"},
-    {"_results"},
+    {"_results", "_plans"},
     {"_api"},
     {"_output"},
     {"_cli"},

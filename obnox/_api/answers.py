@@ -1,5 +1,6 @@
 """Points as a `Cost` finds them, turned into results in the caller's ids. There may be a million."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from obnox._api.candidates import Plots
 from obnox._costs.cost import Binding, Cost, Optimum
 from obnox._network.attributes import records_of, street_name
+from obnox._network.model import Model
 from obnox._results.points import Center, Nearest
 
 
@@ -23,9 +25,11 @@ def nearest_of(cost: Cost, binding: Binding, count: int) -> list[tuple[Nearest, 
     return [tuple(found[a:b]) for a, b in pairwise(np.searchsorted(point, np.arange(count + 1)).tolist())]
 
 
-def centers_of(cost: Cost, optimum: Optimum, plots: Plots | None, shared: dict[str, Any]) -> list[Center]:
+def centers_of(
+    model: Model, optimum: Optimum, nearest: Sequence[Any], plots: Plots | None, shared: dict[str, Any]
+) -> list[Center]:
     """`shared` has the fields that only the question knows."""
-    model, (edge, offset, value, is_limit, binding, stats) = cost.model, optimum
+    edge, offset, value, is_limit, _, stats = optimum
     u, v, length = model.graph.edges.take(edge)
     is_vertex = ((offset == 0) | (offset == length)) & ~is_limit
     vertices = model.ids.vertex_ids(np.where(offset == 0, u, v))
@@ -40,7 +44,7 @@ def centers_of(cost: Cost, optimum: Optimum, plots: Plots | None, shared: dict[s
         "vertex": [
             vertex if is_one else None for vertex, is_one in zip(vertices, is_vertex.tolist(), strict=True)
         ],
-        "nearest": nearest_of(cost, binding, len(edge)),
+        "nearest": list(nearest),
         "coordinates": [
             (x, y) if abs(x + y) < np.inf else None for x, y in zip(*places.T.tolist(), strict=True)
         ],
@@ -51,7 +55,7 @@ def centers_of(cost: Cost, optimum: Optimum, plots: Plots | None, shared: dict[s
     }
     if plots is not None:
         columns["candidate"] = [plots.label_at(model, *point) for point in zip(edge, offset, strict=True)]
-    shared = {"length_attribute": model.length_attribute, "crs": model.crs, "unit": cost.unit, **shared}
+    shared = {"length_attribute": model.length_attribute, "crs": model.crs, **shared}
     centers = [object.__new__(Center) for _ in records]  # a frozen class's __init__ would double the time
     for center, row in zip(centers, zip(*columns.values(), strict=True), strict=True):
         vars(center).update(zip(columns, row, strict=False), **shared)

@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from obnox._api.answers import nearest_of
 from obnox._api.candidates import snappable
 from obnox._api.instance import Instance, Options, with_its_lengths
+from obnox._api.plan_checks import plan_holds
 from obnox._api.points import is_point, locate, offset_range
 from obnox._api.sites import resolve
 from obnox._costs.cost import TOLERANCE, Binding, Location
@@ -14,6 +15,7 @@ from obnox._costs.placing import place
 from obnox._errors import ObnoxError, show
 from obnox._geo.figures import is_geometry
 from obnox._graph.stretches import Stretches
+from obnox._results.plan import Plan
 from obnox._results.points import Center, Nearest
 
 
@@ -74,12 +76,17 @@ def _location(instance: Instance, given: Any, snap_to: Any) -> Location:
     return edge, offset
 
 
-def verify(graph: Any, center: Any, sites: Any = None, **options: Unpack[Options]) -> bool:
+def verify(
+    graph: Any, center: Any, sites: Any = None, *, locations: Any = None, **options: Unpack[Options]
+) -> bool:
     """Prove from scratch that a `Center`, `Point` or vertex is optimal, to 1e-9 relative.
 
     One search gives the point's cost, which must be the Center's value, and one covering pass shows
     that no point costs more. Pass the sites and constraints that `center` was given; a Center brings
     its own `length` and `distance`.
+
+    Of a `Plan` it checks that the points are allowed, by the rules and any `locations`, and that they have the
+    plan's value. It does not repeat the proof of the bound, and logs a line that says so.
 
     Examples
     --------
@@ -88,6 +95,10 @@ def verify(graph: Any, center: Any, sites: Any = None, **options: Unpack[Options
     >>> obnox.verify(road, obnox.center(road)), obnox.verify(road, obnox.Point(0, 4.0))
     (True, False)
     """
+    if isinstance(center, Plan):
+        return plan_holds(graph, center, sites, locations, options)
+    if locations is not None:
+        raise ObnoxError("Only a Plan has locations. For a center, pass candidates=.")
     instance = Instance(graph, sites, options, about=center)
     stretches = instance.open_stretches()
     if not _lies_on(instance, stretches, center):

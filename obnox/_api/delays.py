@@ -61,10 +61,14 @@ def _by_name(model: Model, sites: Sites, given: Mapping[Any, Any]) -> Floats:
     return delays
 
 
-def access_pace(model: Model, sites: Sites, given: Any) -> float | None:
+def access_pace(model: Model, distance: str, sites: Sites, given: Any) -> float | None:
     """The delay for each unit that a site lies from its street, from the argument `site_access`."""
     if given is None or given is False:
         return None
+    if distance == "straight":
+        raise ObnoxError(
+            "With distance='straight' sites stay where they are. Leave site_access= (--site-access) out."
+        )
     speed = speed_in(given, "") if isinstance(given, str) else None
     if given is not True and not speed:
         raise ObnoxError(

@@ -1,22 +1,24 @@
 """The arguments that all questions share, validated in one place."""
 
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypedDict
 
 import numpy as np
 
-from obnox._api.answers import centers_of
-from obnox._api.candidates import snappable
+from obnox._api.answers import centers_of, nearest_of
+from obnox._api.candidates import Plots, snappable
 from obnox._api.delays import access_pace
 from obnox._api.eligible import eligible_of
 from obnox._api.network import Network, model_of
 from obnox._api.points import has_its_lengths, locate
 from obnox._api.reading import read
 from obnox._api.sites import resolve
+from obnox._arrays import Floats
 from obnox._costs.along.cost import Along
 from obnox._costs.along.one_way import FromSites, ToSites
-from obnox._costs.cost import Cost, Location, Optimum, Settings
+from obnox._costs.cost import Binding, Cost, Location, Optimum, Settings
 from obnox._costs.straight.cost import Straight
 from obnox._errors import ObnoxError, warn
 from obnox._graph.stretches import Stretches
@@ -142,8 +144,8 @@ def _check_lengths(model: Model, result: Earlier) -> None:
         raise ObnoxError(f"The result was found with other lengths than this network has. Pass {advice}.")
 
 
-class Instance:
-    """One call's network, the cost over it, and where the center may lie.
+class Setup:
+    """One call's network, its sites, and where the center may lie.
 
     If the call is `about` an earlier result, that supplies the lengths and the kind of distance.
     """
@@ -162,14 +164,49 @@ class Instance:
         self.sites = resolve(
             self.model, sites, options.get("site_weight"), site_delay=options.get("site_delay")
         )
-        if (access := options.get("site_access", False)) and self.distance == "straight":
-            raise ObnoxError(
-                "With distance='straight' sites stay where they are. Leave site_access= (--site-access) out."
-            )
-        self.settings = replace(self.settings, access=access_pace(self.model, self.sites, access))
-        self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
+        access = access_pace(self.model, self.distance, self.sites, options.get("site_access"))
+        self.settings = replace(self.settings, access=access)
         self.stretches, self.plots, self.zones, credit = eligible_of(self.model, options)
         self.credit = credit or self.sites.credit
+
+    def centers_by(self, cost: Cost, optimum: Optimum, method: str | None = None) -> list[Center]:
+        """The best points in the caller's terms."""
+        nearest = nearest_of(cost, optimum.binding, len(optimum.edge))
+        return self._centers(optimum, nearest, self.plots, method or self.settings.method, cost.unit)
+
+    def points(
+        self,
+        points: Stretches,
+        values: Floats,
+        nearest: Sequence[Any],
+        plots: Plots | None,
+        method: str,
+        unit: str | None,
+    ) -> list[Center]:
+        """The same for points that no single cost has found."""
+        none = Binding(points.edge[:0], points.edge[:0], values[:0])
+        optimum = Optimum(points.edge, points.start, values, np.zeros(len(values), bool), none, {})
+        return self._centers(optimum, nearest, plots, method, unit)
+
+    def _centers(
+        self, optimum: Optimum, nearest: Sequence[Any], plots: Plots | None, method: str, unit: str | None
+    ) -> list[Center]:
+        stats = {"suppliers": {}, "lengths": self.model.length_origin, **dict.fromkeys(_COUNTS, 0)}
+        shared: dict[str, Any] = {
+            "method": method,
+            "backend": self.settings.backend,
+            "distance": self.distance,
+        }
+        shared |= {"unit": unit, "credit": self.credit}
+        return centers_of(self.model, optimum._replace(stats=stats | optimum.stats), nearest, plots, shared)
+
+
+class Instance(Setup):
+    """The same with the cost over the network."""
+
+    def __init__(self, graph: Any, sites: Any, options: Options, about: Any = None) -> None:
+        super().__init__(graph, sites, options, about)
+        self.cost = DISTANCES[self.distance](self.model, self.sites, self.settings)
         self.cost.check(has_plots=self.plots is not None)
 
     def open_stretches(self) -> Stretches | None:
@@ -184,12 +221,4 @@ class Instance:
         return locate(self.model, point) if vertex is None else self.model.ids.vertex(vertex)
 
     def centers(self, optimum: Optimum, method: str | None = None) -> list[Center]:
-        """The best points in the caller's terms."""
-        stats = {"suppliers": {}, "lengths": self.model.length_origin, **dict.fromkeys(_COUNTS, 0)}
-        shared = {
-            "method": method or self.settings.method,
-            "backend": self.settings.backend,
-            "distance": self.distance,
-            "credit": self.credit,
-        }
-        return centers_of(self.cost, optimum._replace(stats=stats | optimum.stats), self.plots, shared)
+        return self.centers_by(self.cost, optimum, method)

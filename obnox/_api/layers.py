@@ -88,7 +88,7 @@ def drawn_of(model: Model, table: SiteTable, noun: str) -> Geometries:
                 f"{table.origin}: even the nearest {noun} is about {far} from the network. Check that longitude "
                 "and latitude are not swapped, and that each layer is in the coordinate system that it claims."
             )
-            if noun in {"site", "candidate"}:
+            if noun in {"site", "candidate", "location"}:
                 raise ObnoxError(message)
             warn(message)
     return drawn

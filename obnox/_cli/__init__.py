@@ -14,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = parser().parse_args(argv)
     try:
         with terminal.attended():
-            text, status = getattr(commands, arguments.command)(arguments)
+            text, status = getattr(commands, arguments.command.replace("-", "_"))(arguments)
         terminal.answer(text)
         return status
     except ObnoxError as error:

@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -19,7 +20,7 @@ from obnox._errors import ObnoxError, counted, figure, require
 from obnox._network.flaws import flaws_of
 from obnox._output import files, picture, webmap
 from obnox._output.files import as_json
-from obnox._output.scene import scene_of
+from obnox._output.plans import scenes_of
 from obnox._output.staging import kind_of, staged
 from obnox._output.tiles import check_place, tiles_of
 from obnox._results.comparison import Comparison, rows_of
@@ -76,6 +77,31 @@ def areas(flags: Namespace) -> tuple[str, int]:
         else wording.areas_text(inputs, found, flags.at_least)
     )
     return text, 0
+
+
+def disperse(flags: Namespace) -> tuple[str, int]:
+    return _plan(flags, partial(obnox.disperse, apart=flags.apart, gap=flags.gap))
+
+
+def add_sites(flags: Namespace) -> tuple[str, int]:
+    return _plan(
+        flags, partial(obnox.add_sites, target=flags.target, weight=flags.new_weight, delay=flags.new_delay)
+    )
+
+
+def _plan(flags: Namespace, search: Callable[..., obnox.Plan]) -> tuple[str, int]:
+    def question(inputs: Inputs) -> obnox.Plan:
+        options = {**inputs.options, "backend": flags.backend, "memory_limit": flags.memory_limit}
+        options |= {
+            "locations": inputs.locations,
+            "time_limit": flags.time_limit,
+            "site_delay": inputs.site_delay,
+        }
+        with terminal.hearing_interrupts():
+            return search(inputs.network, inputs.sites, k=flags.k, **options)
+
+    inputs, plan = _ask(flags, question, may_lack_sites=True)
+    return as_json(wording.plan_fields(plan)) if flags.json else wording.plan_text(inputs, plan), 0
 
 
 def compare(flags: Namespace) -> tuple[str, int]:
@@ -145,7 +171,9 @@ def _listed(flags: Namespace, inputs: Inputs, centers: list[Center], heading: st
     return wording.centers_text(inputs, centers, heading)
 
 
-def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs, Answer]:
+def _ask(
+    flags: Namespace, question: Callable[[Inputs], Answer], may_lack_sites: bool = False
+) -> tuple[Inputs, Answer]:
     """Read, answer and save."""
     is_page = _check_outputs(flags)
     tiles = tiles_of(flags.tiles, flags.tiles_credit)
@@ -154,19 +182,19 @@ def _ask(flags: Namespace, question: Callable[[Inputs], Answer]) -> tuple[Inputs
             "--tiles is the background of a web page. Add --plot with a name that ends in .html."
         )
     with terminal.interruptible():
-        inputs = Inputs(flags)
+        inputs = Inputs(flags, may_lack_sites)
         if tiles:
             check_place(inputs.model)
         result = question(inputs)
         for note in notes_on(inputs, result):
             terminal.say(f"obnox: note: {note}")
-        scene = flags.plot and scene_of(inputs.network, result, inputs.sites, inputs.options)
+        scenes = flags.plot and scenes_of(inputs.network, result, inputs.sites, inputs.options)
 
     def draw(draft: Path) -> None:
         if is_page:
-            draft.write_text(webmap.page_of(scene, tiles), encoding="utf-8")
+            draft.write_text(webmap.page_of(scenes[-1], tiles), encoding="utf-8")
         else:
-            picture.save_picture(scene, draft)
+            picture.save_picture(scenes, draft)
 
     _save(flags, result, draw)
     return inputs, result

@@ -14,6 +14,7 @@ from obnox._api.sites import resolve
 from obnox._cli.layer_flags import LayerFlag
 from obnox._costs.along.cost import Along
 from obnox._costs.cost import Settings
+from obnox._costs.sites import Sites
 from obnox._errors import ObnoxError
 from obnox._graph.stretches import Stretches
 from obnox._io.edge_list import read_edge_names
@@ -55,7 +56,7 @@ def network_from(flags: Namespace, quiet: bool) -> obnox.Network:
 class Inputs:
     """The network, the sites placed on it once, and the options that every question takes."""
 
-    def __init__(self, flags: Namespace) -> None:
+    def __init__(self, flags: Namespace, may_lack_sites: bool = False) -> None:
         self._flags = flags
         self._edge_names = cache(
             partial(_edge_names, encoding=flags.encoding)
@@ -68,16 +69,19 @@ class Inputs:
         self.model = self.model.with_directions if is_directed else self.model
         self.network = network_of(self.model)
         self._snap_to = self._edges(flags.snap_to, "--snap-to") if flags.snap_to else None
-        layers, delay = (
-            list(map(self._layer, flags.sites)),
-            flags.site_delay and _number_or_column(flags.site_delay),
-        )
-        self.sites = resolve(self.model, layers or None, flags.site_weight, site_delay=delay)
+        self.site_delay = flags.site_delay and _number_or_column(flags.site_delay)
+        self.sites = Sites()
+        if flags.sites or flags.site_weight or not may_lack_sites:
+            layers = list(map(self._layer, flags.sites)) or None
+            self.sites = resolve(self.model, layers, flags.site_weight, site_delay=self.site_delay)
+        self.locations = list(map(self._layer, flags.locations)) or None
         ids = self.model.ids
         self.site_names = {ids.vertex_id(vertex): name for vertex, name in self.sites.vertex_names.items()}
         candidates = self._candidates(flags.candidates)
         only_for_rules = (
-            flags.distance == "straight" and (flags.beyond or flags.near) and not isinstance(candidates, list)
+            flags.distance == "straight"
+            and (flags.beyond or flags.near)
+            and not (isinstance(candidates, list) or self.locations)
         )
         self.options = Options(
             distance=flags.distance,

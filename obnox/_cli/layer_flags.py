@@ -4,7 +4,7 @@ import argparse
 from dataclasses import dataclass, field
 from typing import Any
 
-LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near")
+LAYER_FLAGS = ("sites", "candidates", "within", "avoid", "setback", "beyond", "near", "locations")
 
 
 @dataclass

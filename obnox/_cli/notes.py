@@ -9,6 +9,7 @@ from obnox._costs.straight.flat import FlatSites
 from obnox._errors import ObnoxError, counted, roughly
 from obnox._network.units import METRES
 from obnox._output.files import Result, centers_in
+from obnox._results.plan import Plan
 from obnox._results.points import Center
 from obnox._results.region import Region, extent_of
 
@@ -29,10 +30,19 @@ def notes_on(inputs: Inputs, result: Result) -> Iterator[str]:
     flag = inputs.model.source.facts.snap_to
     if center is not None and flag and not center.attributes.get(flag, True):
         yield f"This point is in a tunnel, on a bridge or on a motorway. To rule those out, add --candidates {flag}."
+    if (
+        isinstance(result, Plan)
+        and flag
+        and not all(point.attributes.get(flag, True) for point in result.points)
+    ):
+        way_out = f"--candidates {flag}" if result.worst is None else "--locations"
+        yield f"Some of the points are by a tunnel, a bridge or a motorway. To rule those out, use {way_out}."
     if ends := inputs.model.source.facts.own_ends:
         yield f"The vertex numbers are obnox's own. For the layer's, add --ends {' '.join(ends)}."
     if isinstance(result, Region):
         ignored = len(np.unique(extent_of(result).unreached.edge))
+    elif isinstance(result, Plan):
+        ignored = result.ignored_edges
     else:
         ignored = center.stats["ignored_edges"] if center else getattr(result, "ignored_edges", 0)
     if ignored:

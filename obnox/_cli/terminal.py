@@ -7,7 +7,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from typing import Any
 
 from obnox import _progress
@@ -86,15 +86,24 @@ def _progress_line() -> Iterator[None]:
         clock.join()
 
 
-@contextmanager
-def interruptible() -> Iterator[None]:
+def interruptible() -> AbstractContextManager[None]:
     """Let Ctrl-C end the process at once. Python's own handler would wait for a kernel to return."""
-    ours = threading.current_thread() is threading.main_thread()
-    ours = ours and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    return _handling(signal.default_int_handler, signal.SIG_DFL)
+
+
+def hearing_interrupts() -> AbstractContextManager[None]:
+    """Inside `interruptible`, for a search that answers Ctrl-C with the best that it has."""
+    return _handling(signal.SIG_DFL, signal.default_int_handler)
+
+
+@contextmanager
+def _handling(usual: Any, instead: Any) -> Iterator[None]:
+    """Another handler for Ctrl-C, unless someone has put in their own."""
+    ours = threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT) is usual
     if ours:
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        signal.signal(signal.SIGINT, instead)
     try:
         yield
     finally:
         if ours:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
+            signal.signal(signal.SIGINT, usual)

@@ -13,7 +13,8 @@ from obnox._network.attributes import attributes_of, is_name, street_name
 from obnox._network.model import Model
 from obnox._network.units import UNITS
 from obnox._results.areas import ServiceAreas
-from obnox._results.points import Center, in_words, measure_in_words
+from obnox._results.plan import Plan, example_of, verdict_on
+from obnox._results.points import Center, in_words, measure_in_words, place_in_words
 from obnox._results.region import Region, size_in_words
 
 _MOST_LISTED = 20
@@ -57,6 +58,49 @@ def areas_text(inputs: Inputs, areas: ServiceAreas, at_least: float | None) -> s
     return "\n".join([*lines, _distances(inputs.model, areas), *_credit(areas)])
 
 
+def plan_fields(plan: Plan) -> dict[str, Any]:
+    content = {field.name: getattr(plan, field.name) for field in fields(plan)}
+    points, worst = list(map(center_fields, plan.points)), plan.worst and center_fields(plan.worst)
+    return {**content, "points": points, "worst": worst, "gap": plan.gap}
+
+
+def plan_text(inputs: Inputs, plan: Plan) -> str:
+    count, value, is_service = len(plan.points), figure(plan.value, plan.unit), plan.worst is not None
+    heading = f"Of {counted(count, 'facility', 'facilities')}, the worst placed costs {value}"
+    if is_service:
+        before = "" if plan.before is None or count == 0 else f", from {figure(plan.before, plan.unit)}"
+        heading = f"With {counted(count, 'new site')} the worst cost is {value}{before}"
+    lines = [f"{heading}. Proved: {verdict_on(plan)}."]
+    for rank, point in enumerate(plan.points[:_MOST_LISTED], 1):
+        cost = f"{'It serves up to' if is_service else 'It costs'} {figure(point.value, plan.unit)}"
+        held = f", held by {_site_name(inputs, point.nearest[0].site)}" if point.nearest else ""
+        lines.append(
+            f"{rank}. {_sentence(place_in_words(point))} {_coordinates(inputs.model, point)}{cost}{held}."
+        )
+    lines += _more(count, "")
+    if plan.worst is not None:
+        lines += _center_lines(inputs, plan.worst, "The worst-served point is then")
+    return "\n".join([*lines, _distances(inputs.model, example_of(plan)), *_credit(example_of(plan))])
+
+
+def _sentence(words: str) -> str:
+    return (words[0].upper() + words[1:] if words.startswith(("on ", "at ", "between ")) else words) + "."
+
+
+def _site_name(inputs: Inputs, site: Any) -> str:
+    return f"{inputs.site_names[site]} (vertex {site})" if site in inputs.site_names else str(site)
+
+
+def _coordinates(model: Model, center: Center) -> str:
+    """With a space after them, if there are any."""
+    axes = (
+        "Longitude {:.6f}, latitude {:.6f}. "
+        if model.shapes and model.shapes.geographic
+        else "x {:.9g}, y {:.9g}. "
+    )
+    return "" if center.coordinates is None else axes.format(*center.coordinates)
+
+
 def _attributes_line(model: Model, attributes: Mapping[str, Any]) -> list[str]:
     street, known = (
         street_name(attributes),
@@ -91,9 +135,7 @@ def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
     if center.candidate is not None:
         lines.append(f"  That is the candidate {center.candidate}.")
     if center.coordinates is not None:
-        geographic = model.shapes and model.shapes.geographic
-        axes = "Longitude {:.6f}, latitude {:.6f}." if geographic else "x {:.9g}, y {:.9g}."
-        lines.append("  " + axes.format(*center.coordinates))
+        lines.append("  " + _coordinates(model, center).rstrip())
     lines += _attributes_line(model, center.attributes)
     unit = center.unit if all(near.weight == 1 for near in center.nearest) else None
     measure = measure_in_words(center.distance, any(near.delay for near in center.nearest), "x")
@@ -101,9 +143,7 @@ def _center_lines(inputs: Inputs, center: Center, opening: str) -> list[str]:
         f"  Its cost, the {measure.replace('straight ', '')}, is {figure(center.value, unit)}. It is held there by:"
     )
     for near in center.nearest[:_MOST_LISTED]:
-        site = near.site
-        name = f"{inputs.site_names[site]} (vertex {site})" if site in inputs.site_names else site
-        lines.append(f"    {name}: {in_words(near, center.unit)}")
+        lines.append(f"    {_site_name(inputs, near.site)}: {in_words(near, center.unit)}")
     lines += _more(len(center.nearest), "    ")
     if tied := center.stats.get("tied_length"):
         lines.append(

@@ -113,6 +113,10 @@ class Cost(ABC):
         """Those of some stretches that a site reaches. Others are an error, unless they are to be ignored."""
         return stretches
 
+    def reaches(self, stretches: Stretches) -> bool:
+        """Whether the cost is finite on all of some stretches."""
+        return True
+
     @abstractmethod
     def best(self, stretches: Stretches | None, every: bool = False) -> Optimum:
         """A point of largest cost, or every one, in stretches on which the cost is finite."""

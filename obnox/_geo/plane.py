@@ -96,6 +96,11 @@ class Projection:
             geometries = shortened(geometries, longest_step(self._crs))
         return shapely.transform(geometries, self.project)
 
+    def in_space(self, xy: Floats) -> Floats:
+        """Points of the plane put back on the globe that it is a map of, or left flat if it is true to scale."""
+        height = np.einsum("ij,ij->i", xy, xy) / self._diameter
+        return np.column_stack([xy, height]) / self.scale(xy)[:, None]
+
     def scale(self, xy: Floats) -> Floats:
         """How long a metre on the ground is at some points of the plane."""
         return 1 + np.einsum("ij,ij->i", xy, xy) / self._diameter**2

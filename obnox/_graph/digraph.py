@@ -97,7 +97,11 @@ def reverse(graph: Digraph) -> Digraph:
     return graph._reversed
 
 
+def main_part(graph: Digraph) -> Flags | None:
+    """The more than half of the vertices that all reach each other, if there are such."""
+    return graph._main_part
+
+
 def leads_to_main_part(graph: Digraph) -> Flags | None:
-    """Whether each vertex can reach the more than half of them that all reach each other, if there are such."""
-    part = graph._main_part
+    part = main_part(graph)
     return None if part is None else reached_from(both_ways(reverse(graph)), np.flatnonzero(part)[:1])

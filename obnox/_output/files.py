@@ -20,33 +20,33 @@ from obnox._output.tables import write_csv, write_workbook
 from obnox._results.areas import ServiceAreas, features_of_areas
 from obnox._results.comparison import Comparison, Trial, rows_of
 from obnox._results.features import Columns, Features
+from obnox._results.plan import Plan, features_of_plan
 from obnox._results.points import Center, features_of_centers
 from obnox._results.region import Region, features_of_region
 
-Result = Center | Region | ServiceAreas | Sequence[Center]
+Result = Center | Region | ServiceAreas | Plan | Sequence[Center]
 TABLES = (".csv", ".xlsx")  # which need no coordinates
 SUFFIXES = (".geojson", ".json", ".gpkg", ".parquet", *TABLES)
 
 
 def centers_in(result: Result) -> list[Center]:
-    """The centers of a result; none of a Region or of ServiceAreas."""
-    if isinstance(result, Center | Region | ServiceAreas):
+    """The centers of a result; none unless it is one or a list of them."""
+    if isinstance(result, Center | Region | ServiceAreas | Plan):
         return [result] if isinstance(result, Center) else []
     if not (isinstance(result, list | tuple) and result and all(isinstance(c, Center) for c in result)):
         raise ObnoxError(
-            f"Expected a Center, a list of them or a Region or ServiceAreas, not {show(result)}."
+            f"Expected a Center, a list of them or a Region, ServiceAreas or a Plan, not {show(result)}."
         )
     return list(result)
 
 
 def write(result: Result | Comparison, path: StrPath) -> None:
-    """Save a Center, a list of them, a Region or ServiceAreas as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``,
-    ``.csv`` or ``.xlsx``.
+    """Save any result as ``.geojson`` (in WGS84), ``.gpkg``, ``.parquet``, ``.csv`` or ``.xlsx``.
 
     A `Comparison` goes to the last two.
 
     A failure leaves an existing file whole. Of an existing GeoPackage, only the layer ``centers``,
-    ``region`` or ``areas`` is replaced.
+    ``region``, ``areas`` or ``plan`` is replaced.
     """
     kind_of(path, SUFFIXES)
     with staged(path) as draft:
@@ -66,6 +66,8 @@ def write_draft(result: Result | Comparison, path: StrPath, draft: Path) -> None
         layer, features = "region", features_of_region(result, suffix not in TABLES)
     elif isinstance(result, ServiceAreas):
         layer, features = "areas", features_of_areas(result, suffix not in TABLES)
+    elif isinstance(result, Plan):
+        layer, features = "plan", features_of_plan(result, suffix not in TABLES)
     else:
         layer, features = "centers", features_of_centers(centers, suffix not in TABLES)
         features = features._replace(own={"rank": list(range(1, len(centers) + 1)), **features.own})

@@ -1,5 +1,6 @@
 """A result drawn with matplotlib: the map, a close view, and the key to both."""
 
+from itertools import chain
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -8,7 +9,8 @@ import numpy as np
 from obnox._api.instance import Options
 from obnox._errors import require
 from obnox._output.files import Result
-from obnox._output.scene import Scene, scene_of
+from obnox._output.plans import scenes_of
+from obnox._output.scene import Scene
 from obnox._output.style import COLOURED, CROWD, INK, RAMP, Layer, layers_of, one_line, samples_of
 from obnox._output.views import View
 from obnox._results.comparison import Comparison, chart_size
@@ -25,15 +27,15 @@ def plot(
 ) -> Any:
     """Draw the network coloured by cost, the sites, the rules and a result. Returns the map's matplotlib Axes.
 
-    `result` is a Center or a list of them, drawn with the paths to the sites that bind, a Region or ServiceAreas.
+    `result` is a Center or a list of them, drawn with the paths to the sites that bind, any other result.
     None finds the center first. Pass the sites and other arguments that `center` was given. A network
     without coordinates is laid out. A close view of the answer stands beside the map or, if `ax` is
-    given, in a corner of it.
+    given, in a corner of it. A Plan has a map of before beside that of after, unless `ax` is given.
     """
-    scene = scene_of(graph, result, sites, options)
+    scenes = scenes_of(graph, result, sites, options)
     if ax is None:
-        return _fill(require("matplotlib.pyplot", "plot", "Plotting").figure(**_sheet(scene)), scene)
-    layers = layers_of(scene)
+        return _fill(require("matplotlib.pyplot", "plot", "Plotting").figure(**_sheet(scenes)), scenes)
+    scene, layers = scenes[-1], layers_of(scenes[-1])
     draw_map(scene, layers, ax)
     if scene.close is not None:
         draw_close_view(scene, layers, scene.close, ax, ax.inset_axes(_free_corner(scene)))
@@ -42,10 +44,10 @@ def plot(
     return ax
 
 
-def save_picture(scene: Scene, path: Path) -> None:
+def save_picture(scenes: list[Scene], path: Path) -> None:
     """Write the picture without needing a display."""
-    figure = require("matplotlib.figure", "plot", "Plotting").Figure(**_sheet(scene))
-    _fill(figure, scene)
+    figure = require("matplotlib.figure", "plot", "Plotting").Figure(**_sheet(scenes))
+    _fill(figure, scenes)
     figure.savefig(path, dpi=_DPI)
 
 
@@ -124,28 +126,31 @@ def legend_of(layers: list[Layer]) -> dict[str, Any]:
     return {"handles": list(map(sample, shown)), "labels": [layer.name for layer in shown], "frameon": False}
 
 
-def _panels(scene: Scene) -> tuple[list[float], float]:
-    """The widths of the map and of any close view, and their height, in inches."""
+def _panels(scenes: list[Scene]) -> tuple[list[float], float]:
+    """The widths of the maps and of any close view, and their height, in inches."""
+    scene = scenes[-1]
     width, height = _MAP * scene.whole.sides / scene.whole.size
-    return ([width], height) if scene.close is None else ([width, _CLOSE], max(height, _CLOSE))
+    if scene.close is None:
+        return [max(width, _CLOSE) if len(scenes) > 1 else width] * len(scenes), height
+    return [width, _CLOSE], max(height, _CLOSE)
 
 
-def _sheet(scene: Scene) -> dict[str, Any]:
-    widths, height = _panels(scene)
+def _sheet(scenes: list[Scene]) -> dict[str, Any]:
+    widths, height = _panels(scenes)
     return {"figsize": (max(sum(widths), _MAP) + _AROUND[0], height + _AROUND[1]), "layout": "constrained"}
 
 
-def _fill(figure: Any, scene: Scene) -> Any:
-    """Draw on an empty figure. Returns the Axes of the map."""
-    layers, widths = layers_of(scene), _panels(scene)[0]
+def _fill(figure: Any, scenes: list[Scene]) -> Any:
+    """Draw on an empty figure. Returns the Axes of the last map."""
+    layers, widths, scene = list(map(layers_of, scenes)), _panels(scenes)[0], scenes[-1]
     axes = list(figure.subplots(1, len(widths), width_ratios=widths, squeeze=False)[0])
-    draw_map(scene, layers, axes[0])
+    for panel in zip(scenes, layers, axes, strict=False):
+        draw_map(*panel)
     if scene.close is not None:
-        draw_close_view(scene, layers, scene.close, axes[0], axes[1])
-    add_colour_scale(scene, axes)
-    figure.legend(**legend_of(layers), loc="outside lower center", ncols=2 + len(axes))
-    figure.sca(axes[0])
-    return axes[0]
+        draw_close_view(scene, layers[0], scene.close, axes[0], axes[1])
+    add_colour_scale(scenes[0], axes)
+    figure.legend(**legend_of(list(chain(*layers))), loc="outside lower center", ncols=2 + len(axes))
+    return figure.sca(axes[len(scenes) - 1])
 
 
 def _free_corner(scene: Scene) -> tuple[float, float, float, float]:

@@ -92,6 +92,8 @@ class Scene:
     credit: str | None
     served: ShownAreas | None = None
     """If there is this, the streets have the colours of their sites and not of their costs."""
+    new_sites: int = 0
+    """How many of the sites, at their end, are those of a plan."""
 
     @property
     def is_to_scale(self) -> bool:
@@ -161,7 +163,7 @@ def scene_of(graph: Any, result: Result | None, sites: Any, options: Options) ->
 
 def _shown_areas(areas: ServiceAreas, streets: ShownStreets, instance: Instance, best: Center) -> ShownAreas:
     _, served = served_in(areas)
-    _check_cost(best.value if len(areas) == len(instance.sites) else math.nan, float(served.peak.max()))
+    check_cost(best.value if len(areas) == len(instance.sites) else math.nan, float(served.peak.max()))
     (edge, start, _), middles = served.stretches, streets.middles
     part = np.searchsorted(sort_keys(edge, start), sort_keys(middles.edge, middles.start), "right") - 1
     return ShownAreas(served.site[part], colours_of(served, instance.model.graph, len(areas)))
@@ -181,11 +183,11 @@ def _title(result: Result | None, best: Center, count: int, unit: str | None) ->
 def _explained(instance: Instance, shapes: Shapes, center: Center) -> _Explained:
     edge, offset = locate(instance.model, center)
     value, binding, paths = instance.cost.ways(shapes, instance.location(center))
-    _check_cost(value, center.value)
+    check_cost(value, center.value)
     return _Explained(shapes.courses.at(np.array([edge]), np.array([offset]))[0], binding, paths)
 
 
-def _check_cost(found: float, stated: float) -> None:
+def check_cost(found: float, stated: float) -> None:
     if not math.isclose(found, stated, rel_tol=1e-6):
         raise ObnoxError(
             f"With these sites and lengths the center costs {figure(found)}, not {figure(stated)}. "

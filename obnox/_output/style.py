@@ -12,7 +12,7 @@ from obnox._output.colouring import COLOURS
 from obnox._output.outlines import Outlines, dots_at
 from obnox._output.scene import Scene
 
-ACCENT, INK = "#d62728", "#222222"
+ACCENT, INK, _NEW = "#d62728", "#222222", "#e7298a"
 _SITE, _SITE_FILL = "#8f8f8f", "#dcdcdc"
 _SETBACKS = (  # in turn: the fill, the features and the rim
     ("#f8f0f9", "#e6d3ea", "#bf94c7"),
@@ -113,6 +113,7 @@ def layers_of(scene: Scene) -> list[Layer]:
             "#ffffff",
             (6.0, 10.0 if scene.served is None else 6.0),
         ),
+        _marks("new site", sites.xy, _are_new(scene), "dot", _NEW, "#ffffff", (8.0, 16.0)),
         _marks("center", centers, np.ones(len(centers), bool), "star", ACCENT, "#ffffff", (8.0, 26.0)),
     ]
     return [layer for layer in layers if len(layer.lines.xy)]
@@ -128,13 +129,18 @@ def samples_of(layers: list[Layer]) -> list[Layer]:
 def labels_of(scene: Scene) -> list[Label]:
     """The most important first. One that finds no room is left out when it is drawn."""
     sites, ranked = scene.sites, scene.centers[:_MOST_LABELS] if len(scene.centers) > 1 else []
-    named = np.flatnonzero(sites.binding)[:_MOST_LABELS]
+    is_first = sites.binding | _are_new(scene)
+    named = np.flatnonzero(is_first)[:_MOST_LABELS]
     if len(sites.xy) <= (_MOST_LABELS if scene.served is None else _MOST_AREA_LABELS):
-        named = np.r_[named, np.flatnonzero(~sites.binding & np.isfinite(sites.xy).all(axis=1))]
+        named = np.r_[named, np.flatnonzero(~is_first & np.isfinite(sites.xy).all(axis=1))]
     return [
         *(Label(str(rank), mark.xy, ACCENT, True) for rank, mark in enumerate(ranked, 1)),
         *(Label(one_line(sites.name(site)), sites.xy[site], INK) for site in named.tolist()),
     ]
+
+
+def _are_new(scene: Scene) -> Flags:
+    return np.arange(len(scene.sites.xy))[::-1] < scene.new_sites
 
 
 def one_line(text: str) -> str:

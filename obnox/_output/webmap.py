@@ -16,7 +16,8 @@ from obnox._arrays import Floats, Ints
 from obnox._errors import figure
 from obnox._output import style
 from obnox._output.files import Result
-from obnox._output.scene import Scene, scene_of
+from obnox._output.plans import scenes_of
+from obnox._output.scene import Scene
 from obnox._output.streets import street_names
 from obnox._output.tiles import Tiles, check_place, is_placed, on_world, tiles_of
 from obnox._output.views import View
@@ -46,7 +47,7 @@ def interactive_map(
     ``"https://tiles.example.org/{z}/{x}/{y}.png"``. `tiles_credit` is the text that their maker asks for.
     """
     background = tiles_of(tiles, tiles_credit)
-    return page_of(scene_of(graph, result, sites, options), background)
+    return page_of(scenes_of(graph, result, sites, options)[-1], background)
 
 
 def page_of(scene: Scene, tiles: Tiles | None = None) -> str:

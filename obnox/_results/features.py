@@ -14,7 +14,18 @@ Cells = list[Any] | NDArray[Any]
 """An array holds int64, float64 or bool, and nothing is missing from it."""
 Columns = dict[str, Cells]
 
-_RESERVED = {"fid", "geom", "geometry", "wkt", "x", "y", "rank"}  # columns that some format or writer adds
+_RESERVED = {
+    "fid",
+    "geom",
+    "geometry",
+    "wkt",
+    "x",
+    "y",
+    "rank",
+    "plan_value",
+    "plan_bound",
+    "plan_optimal",
+}  # columns that some format or writer adds
 
 
 class Features(NamedTuple):

@@ -114,13 +114,8 @@ class Center:
     candidate: Any = field(default=None, repr=False, compare=False)
     credit: str | None = field(default=None, repr=False, compare=False)
 
-    def _where(self) -> str:
-        if self.vertex is not None:
-            return f"at vertex {self.vertex}"
-        return f"between {self.u} and {self.v}, {figure(self.offset)} from {self.u}"
-
     def _rows(self) -> list[tuple[str, str]]:
-        rows = [("value", figure(self.value)), ("where", self._where())]
+        rows = [("value", figure(self.value)), ("where", _where(self))]
         rows += [
             (label, str(name))
             for label in ("street", "candidate")
@@ -152,6 +147,18 @@ class Center:
         if self.coordinates is None:  # so that hasattr() works
             raise AttributeError("This center has no coordinates, so it has no __geo_interface__.")
         return features_of_centers([self], True).as_geojson()[0]
+
+
+def _where(center: Center) -> str:
+    if center.vertex is not None:
+        return f"at vertex {center.vertex}"
+    return f"between {center.u} and {center.v}, {figure(center.offset)} from {center.u}"
+
+
+def place_in_words(center: Center) -> str:
+    """Its plot, its street and where on that."""
+    street = center.street and f"on {center.street}"
+    return ", ".join(str(part) for part in (center.candidate, street, _where(center)) if part is not None)
 
 
 def features_of_centers(centers: Sequence[Center], mapped: bool) -> Features:

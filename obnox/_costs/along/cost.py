@@ -64,13 +64,13 @@ class Along(Cost):
             held, holder = stretches.followed_by(held), np.r_[len(sites.vertices) + owner, holder]
         return Sources(sites.vertices, held, holder, sites.weights, self.delays)
 
-    def _layout(self, stretches: Stretches | None) -> Layout:
+    def layout(self, stretches: Stretches | None) -> Layout:
         return Layout(self.model, self.arcs_of(self.model), self._sources, stretches, self.settings)
 
     @cached_property
     def _whole(self) -> Layout:
         """Cut only at the sites."""
-        return self._layout(None)
+        return self.layout(None)
 
     def finite_on(self, stretches: Stretches | None) -> Stretches | None:
         graph = self.model.graph
@@ -85,6 +85,12 @@ class Along(Cost):
             return stretches
         self._leave_out(np.unique(edges[~reached]), everything=not reached.any())
         return (stretches or Stretches.whole(graph)).take(reached)
+
+    def reaches(self, stretches: Stretches) -> bool:
+        if self.arcs_of(self.model) is None and self.model.graph.component_count == 1:
+            return True
+        layout = self.layout(stretches)
+        return bool(layout.reached(layout.problem.places).all())
 
     def _leave_out(self, lost: Ints, everything: bool) -> None:
         """Count the edges on which the cost is infinite, if they may be ignored."""
@@ -109,7 +115,7 @@ class Along(Cost):
         return f"{finding}, in {fragments} cut off from every site", "connect the fragments"
 
     def best(self, stretches: Stretches | None, every: bool = False) -> Optimum:
-        layout = self._layout(stretches)
+        layout = self.layout(stretches)
         return self._optimum(
             layout, below_ceilings(layout, partial(_methods.run, self.settings.method)), every
         )
@@ -118,7 +124,7 @@ class Along(Cost):
         def solve(problem: Problem) -> Solution:
             return max(best_point(problem, place) for place in range(len(problem.places.u)))
 
-        layout = self._layout(stretches)
+        layout = self.layout(stretches)
         return self._optimum(layout, below_ceilings(layout, solve), False)
 
     def _optimum(self, layout: Layout, solution: Solution, every: bool) -> Optimum:
@@ -136,14 +142,14 @@ class Along(Cost):
         return found
 
     def exceeds(self, value: float, stretches: Stretches | None) -> bool:
-        layout = self._layout(stretches)
+        layout = self.layout(stretches)
         places = layout.problem.places
         if layout.ceilings is not None:
             places = places.take(layout.ceilings > value)
         return len(places.u) > 0 and bool(latest_root(layout.problem.disks.at(value), places)[1] > value)
 
     def at_least(self, value: float, stretches: Stretches | None) -> Stretches:
-        whole, layout = self.model.graph, self._layout(stretches)
+        whole, layout = self.model.graph, self.layout(stretches)
         if value == 0:
             return stretches or Stretches.whole(whole)
         problem, places = layout.problem, layout.problem.places

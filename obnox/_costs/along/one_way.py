@@ -45,7 +45,7 @@ class FromSites(Along):
 
     def finite_on(self, stretches: Stretches | None) -> Stretches | None:
         """A site in the middle of a one-way street may reach only a part of it."""
-        layout, graph = self._layout(stretches), self.model.graph
+        layout, graph = self.layout(stretches), self.model.graph
         reached = layout.reached(layout.problem.places)
         if reached.all():
             return stretches

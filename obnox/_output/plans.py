@@ -1,0 +1,55 @@
+"""The scenes of any result: one, or for a plan those before and after."""
+
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from obnox._api.eligible import Eligible
+from obnox._api.instance import Options
+from obnox._api.network import network_of
+from obnox._api.plan_checks import points_of
+from obnox._api.planning import Planning
+from obnox._costs.sites import Sites
+from obnox._errors import counted, figure
+from obnox._output.files import Result
+from obnox._output.outlines import NO_LINES
+from obnox._output.scene import Scene, check_cost, scene_of
+from obnox._results.plan import Plan, example_of
+
+
+def scenes_of(graph: Any, result: Result | None, sites: Any, options: Options) -> list[Scene]:
+    """The last is the one to show if there is room for only one."""
+    if not isinstance(result, Plan):
+        return [scene_of(graph, result, sites, options)]
+    options = cast(Options, {name: given for name, given in options.items() if name != "locations"})
+    planning = Planning(graph, sites, None, options, about=example_of(result))
+    is_service = result.question == "add_sites"
+    stretches = planning.demand()[0] if is_service else planning.stretches
+    eligible = Eligible(
+        stretches if planning.stretches or is_service else None, None, planning.zones, result.credit
+    )
+    settled: Options = {"distance": planning.distance, "unreachable": "ignore", "candidates": eligible}
+    settled |= {"backend": planning.settings.backend, "directed": False}
+    settled["site_access"] = options.get("site_access", False) if len(planning.sites.drawn) else False
+    settled["snap_to"] = None if planning.distance == "straight" else options.get("snap_to")
+
+    def scene(shown: Sites) -> Scene:
+        return scene_of(network_of(planning.model), None, shown, settled)
+
+    delays = np.array(result.delays) if any(result.delays) else None
+    after = scene(planning.cost_with(points_of(planning, result), result.weight, delays).sites)
+    new, value = counted(len(result.points), "new site"), figure(result.value, result.unit)
+    after = replace(after, new_sites=len(result.points), close=None)
+    if is_service:
+        check_cost(after.centers[0].value, result.value)
+        after = replace(after, title=f"With {new}: worst cost {value}")
+    else:
+        unbound = after.sites._replace(binding=np.zeros_like(after.sites.binding))
+        title = f"With {new}: the worst placed costs {value}"
+        after = replace(after, title=title, sites=unbound, centers=[], paths=NO_LINES, gaps=NO_LINES)
+    if planning.existing is None:
+        return [after]
+    before = scene(planning.sites)
+    title = f"Before: {'worst' if is_service else 'best'} cost {figure(before.centers[0].value, before.unit)}"
+    return [replace(before, title=title, close=None, whole=after.whole), replace(after, top=before.top)]
