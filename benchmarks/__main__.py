@@ -6,10 +6,12 @@ from importlib.metadata import version
 
 from benchmarks import files, job, libraries, maps, methods, planar_base, plans, solver, straight
 from benchmarks.timing import DOCS
+from obnox._jit import compile_from_now_on
 
 SECTIONS = {
     "sites": solver.sites,
     "shapes": solver.shapes,
+    "one-way": solver.one_way,
     "scale": solver.scale,
     "threads": solver.threads,
     "straight": straight.measure,
@@ -27,6 +29,7 @@ if __name__ == "__main__":
     known, page = SECTIONS | WITH_GRAPH_TOOL, DOCS / "performance.md"
     if not set(sys.argv[1:]) <= set(known):
         sys.exit(f"The sections are: {', '.join(known)}")
+    compile_from_now_on()
     for name in sys.argv[1:] or SECTIONS:
         versions = ", ".join(f"{package} {version(package)}" for package in ("NumPy", "SciPy", "Numba"))
         measured = f"{known[name]()}\n\n<sub>`python -m benchmarks {name}` with {versions}</sub>"

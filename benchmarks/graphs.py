@@ -91,6 +91,10 @@ def path(n: int, random: np.random.Generator) -> Sample:
     return _with_lengths(n, np.arange(n - 1), np.arange(1, n), random)
 
 
+def growing_path(n: int, random: np.random.Generator) -> Sample:
+    return path(n, random)._replace(length=np.arange(1.0, n))
+
+
 def hubs(n: int, random: np.random.Generator) -> Sample:
     """Each vertex joins two earlier ones, with a strong liking for the first few."""
     v = np.tile(np.arange(1, n), 2)

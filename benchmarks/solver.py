@@ -7,6 +7,8 @@ from math import isclose
 from statistics import geometric_mean
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 import obnox
 from benchmarks import bisection, graphs
@@ -51,6 +53,7 @@ SHAPES = {
     "roads in random order": graphs.shuffled,
     "tree": graphs.tree,
     "path": graphs.path,
+    "path whose edges grow longer": graphs.growing_path,
     "hubs": graphs.hubs,
     "equal lengths": graphs.equal_lengths,
     "lengths over eight decades": graphs.wild_lengths,
@@ -79,6 +82,31 @@ def shapes() -> str:
         yield ["**all**", geometric_mean(every), max(every), ""]
 
     return table(["shape", "geometric mean", "worst", "cached work"], rows())
+
+
+def one_way() -> str:
+    """The unit is a search along the arcs."""
+    random = np.random.default_rng(0)
+    graph = graphs.roads(1_000_000, random)
+    is_two_way = random.random(len(graph.u)) > 0.05
+    back = (graph.length * random.choice([1, 1, 0.5, 3], len(graph.u)))[is_two_way]
+    ends = np.r_[graph.u, graph.v[is_two_way]], np.r_[graph.v, graph.u[is_two_way]]
+    matrix = sparse.csr_matrix((np.r_[graph.length, back], ends), shape=(graph.n, graph.n))
+    network = obnox.Network.from_graph(matrix, directed=False)
+    unit = max(seconds(partial(dijkstra, matrix, indices=start)) for start in (graph.n // 2, graph.n // 3))
+    sets = [graphs.weights(graph.n, share, spread, random) for share, spread in SITE_SETS]
+
+    def rows() -> Iterator[Row]:
+        for name, options in {
+            "`from-sites`": {"distance": "from-sites"},
+            "`to-sites`": {"distance": "to-sites"},
+            "`network`, with a delay at every site": {"site_delay": 60},
+        }.items():
+            solve = partial(obnox.center, network, unreachable="ignore", **options)
+            ratios = [seconds(partial(solve, site_weight=weights)) / unit for weights in sets]
+            yield [name, geometric_mean(ratios), max(ratios)]
+
+    return table(["distance", "geometric mean", "worst"], rows())
 
 
 def _at_size(graph: Sample) -> tuple[list[float], float]:

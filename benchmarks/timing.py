@@ -11,6 +11,7 @@ from typing import TypeVar
 from scipy.sparse.csgraph import dijkstra
 
 from benchmarks.graphs import Sample
+from obnox._jit import compile_from_now_on
 
 DOCS = Path(__file__).parent.parent / "docs"
 Result = TypeVar("Result")
@@ -51,7 +52,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
 
 
 def in_new_process(function: Callable[..., Result], *arguments: object) -> Result:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), compile_from_now_on) as pool:
         return pool.submit(function, *arguments).result()
 
 

@@ -31,7 +31,9 @@ def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:
 def least_of_each(group: Ints, value: Floats | Flags) -> Ints:
     """The position of each group's least value, in the order of the groups. Of equals, the first."""
     order = np.lexsort((value, group))
-    return order[np.diff(group[order], prepend=-1) != 0]
+    group, is_first = group[order], np.ones(len(order), bool)
+    is_first[1:] = group[1:] != group[:-1]
+    return order[is_first]
 
 
 class Edges(NamedTuple):

@@ -78,8 +78,10 @@ class Optima:
         before_u = (forth == np.inf) & (offset == 0) & ~open_u
         before_v = (back == np.inf) & (offset == length) & ~open_v
 
-        ways = np.column_stack([part_of(forth, offset, length), part_of(back, length - offset, length)])
-        arcs = problem.graph.adjacency if problem.arcs is None else both_ways(reverse(problem.arcs))
+        arcs, ways = problem.graph.adjacency, np.column_stack([offset, length - offset])
+        if problem.arcs is not None:
+            arcs = both_ways(reverse(problem.arcs))
+            ways = part_of(np.column_stack([forth, back]), ways, length[:, None])
         slack = 2 * TOLERANCE * value * problem.disks.fastest
         around = walk_back(arcs, lines, value, slack, np.column_stack([u, v]), ways, layout.is_entry())
         piece = np.where(length > 0, place if layout.piece_of is None else layout.piece_of[place], -1)
