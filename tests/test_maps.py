@@ -131,7 +131,7 @@ def test_paths_stay_visible_on_a_large_network_and_its_files_small(tmp_path):
     on_paths = [xy for xy in ax.transData.transform(scene.paths.xy) if not inset.bbox.contains(*xy)]
     column, row = np.array(on_paths, int).T
     assert np.mean(abs(pixels[row, column] - 255 * np.array(to_rgb(ACCENT))).max(axis=1) < 80) > 0.8
-    save_picture(scene, tmp_path / "map.svg")
+    save_picture([scene], tmp_path / "map.svg")
     text = (tmp_path / "map.svg").read_text()
     assert "<image" in text
     assert text.count("\nM ") < len(scene.streets.cost) / 4

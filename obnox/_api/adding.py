@@ -178,9 +178,8 @@ def _least_cost(task: _Task, service: Service, k: int) -> Plan:
         )
     _point_out_fragments(task)
     plan = task.plan(bracket.best.points, bound=bracket.bound, optimal=False, stopped=bracket.stopped)
-    return (
-        replace(plan, bound=plan.value, optimal=True) if plan.value <= plan.bound * (1 + TOLERANCE) else plan
-    )
+    is_optimal = plan.value <= plan.bound * (1 + TOLERANCE)
+    return replace(plan, bound=plan.value, optimal=True) if is_optimal else plan
 
 
 def _fewest(task: _Task, service: Service, target: float) -> Plan:

@@ -84,10 +84,8 @@ class Planning(Setup):
             warn(f"Left out {counted(lost, 'location')} that no street leads to.")
         vertices = np.where(points.start == 0, graph.u[points.edge], graph.v[points.edge])
         labels = [*map(given.vertex_names.get, vertices.tolist()), *[None] * len(given.edges)]
-        points, moved = (
-            points.followed_by(Stretches(given.edges, given.offsets, given.offsets)),
-            np.zeros(len(labels)),
-        )
+        points = points.followed_by(Stretches(given.edges, given.offsets, given.offsets))
+        moved = np.zeros(len(labels))
         if len(given.drawn):
             placed = place(
                 self.model, given.drawn, given.crs, given.drawn_labels, self.settings.snap_to, "location"

@@ -36,10 +36,8 @@ class Demand:
 
     def serve_from(self, chosen: Ints) -> float:
         """One search. Returns the largest cost."""
-        problem, chosen = (
-            self._layout.problem,
-            chosen[least_of_each(self._vertices[chosen], self._delays[chosen])],
-        )
+        problem = self._layout.problem
+        chosen = chosen[least_of_each(self._vertices[chosen], self._delays[chosen])]
         paths = problem.services.shortest_paths(
             problem.arcs or problem.graph, self._vertices[chosen].astype(np.int32)
         )
@@ -86,10 +84,8 @@ class Reach:
         """The least cost beyond the limit: up to there, nothing changes."""
 
     def add(self, costs: Floats) -> None:
-        number, examples = (
-            np.full(2 * len(self._examples), -1, np.int32),
-            np.empty(2 * len(self._examples), np.int64),
-        )
+        most = 2 * len(self._examples)
+        number, examples = np.full(most, -1, np.int32), np.empty(most, np.int64)
         kinds, beyond = _divide(costs, self.limit, self._kind, number, examples)
         self._examples, self.next_cost = examples[:kinds], min(self.next_cost, beyond)
         self.costs.append(costs)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from obnox._arrays import Floats
 from obnox._costs.cost import TIE, Cost
 from obnox._graph.stretches import Stretches
 from obnox._plans.bracket import Bracket, Found
@@ -16,9 +17,7 @@ from obnox._plans.rulers import Ruler, Spot, as_points, ends_of, spot_of
 from obnox._plans.spacing import Outcome, Spacing
 from obnox._search.lines import MARGIN
 
-_CAUTIOUS = (
-    0.25  # how far from the value towards the bound the next trial is, since plans are usually near the best
-)
+_CAUTIOUS = 0.25  # of the way from the value to the bound: a trial, since plans are usually near the best
 _CLOSE = 0.004  # a trial this near to the value might as well be the last
 _EXACT = 4 * TIE  # a covering pass may keep points that fall short by a tie
 _FINEST = 1 / 16  # of the gap: where `apart` is a hard rule, clusters are split down to this
@@ -48,7 +47,7 @@ class Dispersion:
             bracket.bound = min(bracket.bound, float(best.value[0]))
             self._places = self.ruler.tracks_of(Stretches(best.edge, best.offset, best.offset))
             self._places = self._places.followed_by(ends_of(self.ruler.tracks_of(self.stretches)))
-            self._costs = self.cost.peaks(self._places._replace(edge=self.ruler.edges_of(self._places.edge)))
+            self._costs = self._costs_at(self._places)
             self._settle([])
         self._spacing.start()
         if bracket.best is None and (outcome := self._try(0.0, 0.0)) is not Outcome.FOUND:
@@ -81,9 +80,8 @@ class Dispersion:
         if doubtful := [value for value in doubtful if low < value < high]:
             below, above = (low, min(doubtful)), (max(doubtful), high)
             low, high = max(below, above, key=lambda ends: ends[1] - ends[0])
-            return (
-                None if high - low <= step * self.bracket.bound / 2 else ((low + high) / 2, (low + high) / 2)
-            )
+            middle = (low + high) / 2
+            return None if high - low <= step * self.bracket.bound / 2 else (middle, middle)
         if low == self.gap == 0:
             return _ANY * high, _ANY * high
         value = low + share * (high - low)
@@ -120,11 +118,15 @@ class Dispersion:
         if self.apart is not None:
             spacing = math.inf if spacing >= self._least_apart else -math.inf
         if spacing > (-math.inf if best is None else best.value * (1 - MARGIN)):
-            points = as_points(spots)
-            points = points._replace(edge=self.ruler.edges_of(points.edge))
-            value = spacing if self.cost is None else min(spacing, float(self.cost.peaks(points).min()))
+            value = min(spacing, float(self._costs_at(as_points(spots)).min()))
             if best is None or value >= best.value:
                 self.bracket.best = Found(value, spots)
+
+    def _costs_at(self, points: Stretches) -> Floats:
+        """From the existing sites."""
+        if self.cost is None:
+            return np.full(len(points.edge), np.inf)
+        return self.cost.peaks(points._replace(edge=self.ruler.edges_of(points.edge)))
 
     def _settle(self, spots: list[Spot]) -> None:
         """Add points until there are k, or move those there are, each to the vertex that is best for itself.
@@ -133,6 +135,7 @@ class Dispersion:
         """
         ruler, places, spots = self.ruler, self._places, list(spots)
         rows = [ruler.distances(spot, places) for spot in spots]
+        own = self._costs_at(as_points(spots)) if spots else np.empty(0)
         for i in range(self.k):
             self.bracket.tick(may_stop=self.bracket.best is not None)
             room = np.min([np.full(len(self._costs), np.inf), *rows[:i], *rows[i + 1 :]], axis=0)
@@ -140,12 +143,10 @@ class Dispersion:
             if self.apart is not None:
                 worth = np.where(room >= self._least_apart, self._costs, -1)
             best = spot_of(places, worth.argmax())
-            if i == len(spots) or worth.max() > self._worth(spots, i):
+            if i == len(spots) or worth.max() > min(own[i], self._room_of(spots, i)):
                 spots[i : i + 1], rows[i : i + 1] = [best], [ruler.distances(best, places)]
         self._offer(spots, float(ruler.among(spots).min()))
 
-    def _worth(self, spots: list[Spot], i: int) -> float:
-        assert self.cost is not None
-        own = as_points(spots[i : i + 1])
-        cost = float(self.cost.peaks(own._replace(edge=self.ruler.edges_of(own.edge)))[0])
-        return cost if self.apart is not None else min(cost, float(self.ruler.among(spots)[i].min()))
+    def _room_of(self, spots: list[Spot], i: int) -> float:
+        """What the other points cost one of them."""
+        return math.inf if self.apart is not None else float(self.ruler.among(spots)[i].min())

@@ -46,9 +46,10 @@ class Service:
         """Search for the best k locations. The first plan serves the streets that now cost `floor` or more."""
         bracket = self.bracket
         self._offer(self._padded(self._greedy(floor, 0.0, k), k, []))
-        while bracket.best is not None and bracket.bound < (
-            last := min(bracket.best.value * (1 - TIE), _FINITE)
-        ):
+        while bracket.best is not None:
+            last = min(bracket.best.value * (1 - TIE), _FINITE)
+            if bracket.bound >= last:
+                return
             limit = (bracket.bound + last) / 2
             limit = last if limit > last * (1 - _CLOSE) or last == _FINITE else limit
             bound = self._attempt(k, limit, (limit + last) / 2 if last < _FINITE else limit, self._offer)

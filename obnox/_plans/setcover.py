@@ -166,8 +166,8 @@ def _by_highs(covers: Flags, k: int, tick: Callable[[], None]) -> Ints | None:
     for option, value in (
         ("output_flag", False),
         ("threads", 1),
-        ("mip_abs_gap", float(sets)),
-    ):  # any cover will do
+        ("mip_abs_gap", float(sets)),  # any cover will do
+    ):
         solver.setOptionValue(option, value)
     solver.passModel(model)
     _run(solver, tick)

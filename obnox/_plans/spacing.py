@@ -77,9 +77,8 @@ class Spacing:
             self._tick()
             if (wide := self._widest(least)) is not None:
                 clusters.split(wide)
-                if (
-                    len(alive := clusters.alive) >= many
-                ):  # where there is ample room, that could go on for ever
+                alive = clusters.alive
+                if len(alive) >= many:  # where there is ample room, splitting could go on for ever
                     many = 2 * len(alive)
                     if self._farthest_first(as_points([clusters.centers[i] for i in alive])) >= enough:
                         return Outcome.FOUND

@@ -28,7 +28,8 @@ class Plan:
     optimal
         Whether `bound` meets `value`, to 1e-9 relative. With a `target`, whether no fewer sites would do.
     stopped
-        ``time limit``, ``memory limit`` or ``interrupt`` if one of those ended the search; else None.
+        ``time limit``, ``memory limit`` or ``interrupt`` if one of those ended the search; else None. The proof
+        may be complete even so, since the points that do not set the value are moved last.
     question
         ``disperse`` or ``add_sites``.
     apart
