@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import select
 import signal
 import subprocess
@@ -223,6 +224,21 @@ def test_backends_and_help(run, capsys):
     with pytest.raises(SystemExit):
         main(["solve", "--help"])
     assert "LARGER weight" in " ".join(capsys.readouterr().out[:400].split())
+
+
+@pytest.mark.parametrize("command", ["solve", "alternatives", "region", "areas", "disperse", "add-sites"])
+def test_help_is_short_and_names_every_flag(command, capsys, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+
+    def shown(flag):
+        with pytest.raises(SystemExit):
+            main([command, flag])
+        return capsys.readouterr().out
+
+    short, long = shown("--help"), shown("--help-all")
+    assert len(short.splitlines()) <= (24 if command == "solve" else 30)
+    assert set(re.findall(r"(?m)^  (--[\w-]+)", long)) <= set(short.split())
+    assert ("straight" in short, "from-sites" in short) == (command != "add-sites", command != "disperse")
 
 
 ENDLESS = """

@@ -62,9 +62,8 @@ def parser() -> argparse.ArgumentParser:
     backends = commands.add_parser("backends", help="List the backends and what each supplies.")
     backends.add_argument("--json", action="store_true", help="print one JSON object")
     for command in (solve, shortlist, region, compare, backends):
-        known = (
-            command._option_string_actions
-        )  # argparse has no public way to add a name that help leaves out
+        # argparse has no public way to add a name that help leaves out
+        known = command._option_string_actions
         known.update({short: known[flag] for short, flag in _ABBREVIATIONS.items() if flag in known})
     return top
 
@@ -82,9 +81,15 @@ def _on_a_network(commands: Any, name: str, summary: str, more: str = "") -> Com
     return command
 
 
-def _question(commands: Any, name: str, summary: str, no_sites: str = "every vertex") -> Command:
+def _question(
+    commands: Any,
+    name: str,
+    summary: str,
+    no_sites: str = "every vertex",
+    distances: str = "straight, from-sites or to-sites",
+) -> Command:
     command = _on_a_network(commands, name, summary, _WEIGHTS)
-    add_question(command, no_sites)
+    add_question(command, no_sites, distances)
     return command
 
 
@@ -96,8 +101,8 @@ def _add_outputs(command: Command) -> None:
     more("--tiles-credit", metavar="TEXT", help="whom the map names for those tiles")
 
 
-def _plan(commands: Any, name: str, summary: str) -> Command:
-    command = _question(commands, name, summary, "none")
+def _plan(commands: Any, name: str, summary: str, distances: str) -> Command:
+    command = _question(commands, name, summary, "none", distances)
     help_ = "the plots or vertices that they may go to"
     command.add_argument("--locations", metavar="LAYER", action=NamesLayer, default=[], help=help_)
     command.add_argument(
@@ -107,7 +112,8 @@ def _plan(commands: Any, name: str, summary: str) -> Command:
 
 
 def _disperse(commands: Any) -> Command:
-    command = _plan(commands, "disperse", "Place several facilities far from the sites and each other.")
+    summary = "Place several facilities far from the sites and each other."
+    command = _plan(commands, "disperse", summary, "or straight")
     command.add_argument("-k", "--k", type=int, default=3, help="how many (default: 3)")
     command.add_argument(
         "--apart", type=float, metavar="D", help="between two (default: each counts as a site)"
@@ -118,7 +124,8 @@ def _disperse(commands: Any) -> Command:
 
 
 def _add_sites(commands: Any) -> Command:
-    command = _plan(commands, "add-sites", "Add sites so that the worst cost is as small as can be.")
+    summary = "Add sites so that the worst cost is as small as can be."
+    command = _plan(commands, "add-sites", summary, "from-sites or to-sites")
     command.add_argument("-k", "--k", type=int, help="how many (default: 3)")
     command.add_argument(
         "--target", type=float, metavar="COST", help="or as few as keep the cost within this"

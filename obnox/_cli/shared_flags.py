@@ -28,12 +28,12 @@ _DETAILS = (  # flag, argument of Layer, value, the flags that it may follow, he
 )  # fmt: skip
 
 
-def add_question(command: Command, no_sites: str) -> None:
-    """For a command that takes sites and constraints."""
+def add_question(command: Command, no_sites: str, distances: str) -> None:
+    """For a command that takes sites and constraints. The texts tell its default sites and its other distances."""
     command.set_defaults(locations=[])
     help_ = f"layer, table, osm:KEY=VALUE or vertices like 3,17 (default: {no_sites})"
     command.add_argument("--sites", metavar="LAYER", help=help_, **_LAYER)
-    help_ = "network (default), straight, from-sites or to-sites"
+    help_ = f"network (default), {distances}"
     command.add_argument("--distance", choices=DISTANCES, default="network", metavar="KIND", help=help_)
     _add_sites(command.group(_SITES))
     _add_rules(command.group(_RULES))
