@@ -1,6 +1,7 @@
 """Reading large files, and how long the command takes to start."""
 
 import os
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -45,7 +46,8 @@ def _tables(graph: graphs.Sample, path: Path) -> Iterator[list[object]]:
 
     def ratio(text: str, **options: str) -> float:
         path.write_text(text)
-        return seconds(partial(obnox.read, path), 9) / seconds(partial(pd.read_csv, path, **options), 9)
+        ours, theirs = partial(obnox.read, path), partial(pd.read_csv, path, **options)
+        return statistics.median(once(ours) / once(theirs) for _ in range(25))  # in turns, against drift
 
     for name, (content, dialect) in forms.items():
         lines = content.to_csv(index=False, **dialect).splitlines(keepends=True)

@@ -31,7 +31,8 @@ def _by_spopt(question: str, graph: Sample, candidates: Numbers, answer: Connect
     def solve() -> None:
         matrix = dijkstra(graph.matrix(), indices=candidates)[:, candidates]
         model = (PDispersion if question == "disperse" else PCenter).from_cost_matrix(matrix, p_facilities=_K)
-        values.append(model.solve(pulp.HiGHS(msg=False), results=False).problem.objective.value())
+        options = {} if question == "disperse" else {"results": False}
+        values.append(model.solve(pulp.HiGHS(msg=False), **options).problem.objective.value())
 
     answer.send(None)
     answer.send((once(solve), values[0]))
@@ -43,6 +44,7 @@ def _within_patience(question: str, graph: Sample, candidates: Numbers) -> tuple
         target=_by_spopt, args=(question, graph, candidates, theirs)
     )
     process.start()
+    theirs.close()  # so that a crash is an error here, and is not taken for slowness
     ours.recv()  # it has imported all that it needs
     found = ours.recv() if ours.poll(_PATIENCE) else None
     os.killpg(process.pid, signal.SIGKILL)
@@ -65,7 +67,7 @@ def measure() -> str:
 
     def beside_spopt() -> Iterator[list[object]]:
         has_given_out = set()
-        for count in (50, 100, 200, 400, 800):
+        for count in (20, 50, 100, 200, 400, 800):
             candidates, row = np.sort(random.permutation(graph.n)[:count]), [count]
             for question in ("disperse", "add_sites"):
                 took, plan = _timed(
