@@ -14,9 +14,8 @@ from obnox.backends import _registry, conformance
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RELEASED = sorted(
-    (ROOT / "tests" / "released").glob("*.md")
-)  # the examples of pages that have been rewritten
+# The examples of pages that have been rewritten.
+RELEASED = sorted((ROOT / "tests" / "released").glob("*.md"))
 
 
 def blocks(page, language):

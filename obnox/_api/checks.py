@@ -69,9 +69,8 @@ def _location(instance: Instance, given: Any, snap_to: Any) -> Location:
         raise ObnoxError(f"A cost is that of one point, not of {show(given)}.")
     placed = place(model, found.drawn, found.crs, found.drawn_labels, snappable(model, snap_to), "point")
     edge, offset = int(placed.stretches.edge[0]), float(placed.stretches.start[0])
-    if instance.cost.is_limit(
-        edge, offset
-    ):  # a place on the map means the junction, whichever street it found
+    if instance.cost.is_limit(edge, offset):
+        # A place on the map means the junction, whichever street it found.
         return int((model.graph.u if offset == 0 else model.graph.v)[edge])
     return edge, offset
 

@@ -58,9 +58,8 @@ class Inputs:
 
     def __init__(self, flags: Namespace, may_lack_sites: bool = False) -> None:
         self._flags = flags
-        self._edge_names = cache(
-            partial(_edge_names, encoding=flags.encoding)
-        )  # a pipe can be read only once
+        # A pipe can be read only once.
+        self._edge_names = cache(partial(_edge_names, encoding=flags.encoding))
         is_directed = DISTANCES[flags.distance].follows_directions
         if is_directed and flags.undirected:
             raise ObnoxError(f"--distance {flags.distance} follows one-way streets. Leave --undirected out.")

@@ -14,6 +14,7 @@ from obnox._network.flaws import Flaws
 from obnox._network.model import Model
 from obnox._results.features import Features, beside
 
+# One for each field of Flaws.
 _KINDS = (
     "join",
     "merge",
@@ -21,7 +22,7 @@ _KINDS = (
     "near miss",
     "fragment",
     "left out",
-)  # one for each field of Flaws
+)
 
 
 def fields_of(model: Model, flaws: Flaws) -> dict[str, Any]:

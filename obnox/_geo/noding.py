@@ -79,9 +79,8 @@ def _places(xy: Floats, height: Floats, geographic: bool) -> tuple[Ints, Floats]
     place = _numbered(east, xy[:, 1])
     if np.isnan(height).all():
         return place, np.empty((0, 3))
-    order = np.lexsort(
-        (np.where(np.isnan(height), -np.inf, height), place)
-    )  # unknown heights join the lowest
+    # Unknown heights join the lowest.
+    order = np.lexsort((np.where(np.isnan(height), -np.inf, height), place))
     rise, same = np.diff(height[order]), np.diff(place[order]) == 0
     place[order] = np.cumsum(np.r_[0, ~same | (rise > STOREY)])
     return place, np.column_stack([xy[order[1:]], rise])[same & (rise > STOREY)]

@@ -53,9 +53,8 @@ def _segmentized(shapely: Any, geometries: Any, longest: float) -> Any:
                 False,
             )
     finer = shapely.segmentize(geometries[is_plain], longest)
-    is_same_kind = (
-        shapely.get_type_id(finer) == kinds[is_plain]
-    )  # a ring without area may come back as a line
+    # A ring without area may come back as a line.
+    is_same_kind = shapely.get_type_id(finer) == kinds[is_plain]
     found[is_plain] = np.where(is_same_kind, finer, geometries[is_plain])
     return found
 

@@ -130,6 +130,5 @@ def _meanings(words: set[str], spellings: set[str]) -> dict[str, tuple[bool, boo
         return _WORDS | {"n": _NEITHER}
     if "b" in words:  # Geofabrik: from, to, both
         return _WORDS | {"f": _FORTH, "t": _BACK}
-    return (
-        _WORDS if spellings & {"T", "F"} else _WORDS | {"t": _FORTH, "f": _BOTH}
-    )  # PostgreSQL's true and false
+    # In lower case, t and f are PostgreSQL's true and false.
+    return _WORDS if spellings & {"T", "F"} else _WORDS | {"t": _FORTH, "f": _BOTH}

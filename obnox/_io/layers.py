@@ -86,9 +86,8 @@ def plain_file(path: StrPath, encoding: str | None = None) -> Iterator[str]:
             with copy.open("wb") as file:
                 file.writelines(chunks_of(path))
         else:
-            for part in (
-                part for part in real.parent.iterdir() if part.stem == real.stem
-            ):  # a Shapefile is several
+            # A Shapefile is several files.
+            for part in (part for part in real.parent.iterdir() if part.stem == real.stem):
                 (shutil.copytree if part.is_dir() else shutil.copyfile)(
                     part, Path(folder, stem + part.suffix.lower())
                 )

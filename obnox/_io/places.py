@@ -28,9 +28,8 @@ _WKT = re.compile(
 )
 _HEX_WKB = re.compile(r"(?i)0[01][0-9a-f]{40,}")  # as PostGIS exports it
 _GEOJSON = re.compile(r'(?s)\s*\{.*"coordinates"')
-_COORDINATE = re.compile(
-    r"\d[.,]\d{3,}|\d{6,}|\d\s*\u00b0"
-)  # fine fractions, a map's large numbers, or degrees
+# Fine fractions, a map's large numbers, or degrees.
+_COORDINATE = re.compile(r"\d[.,]\d{3,}|\d{6,}|\d\s*\u00b0")
 
 
 def is_header(cells: list[str]) -> bool:

@@ -18,9 +18,7 @@ from obnox._graph.structure import components_of
 
 SAME_LENGTH = 1e-9  # relative: in OSMnx the two directions differ in the last bits
 _SAME_COURSE = 1e-6  # of a line's size, which is all there is to go by without a coordinate system
-_SIMILAR = (
-    0.1  # undrawn edges that differ by more are taken to be different roads, like a street and its crescent
-)
+_SIMILAR = 0.1  # undrawn edges that differ by more are different roads, like a street and its crescent
 _SIGNATURE = np.array([0.21, 0.5, 0.79])  # shares of a course that tell it from others, whichever way it runs
 
 Links = tuple[Ints, Ints]

@@ -126,9 +126,8 @@ def meeting_points(lines_u: Lines, lines_v: Lines, places: Places) -> Floats:
         too_near = length - near_v + from_v < (rest + from_v) * (1 - MARGIN)
         near_v = np.where(too_near, np.nextafter(near_v, 0), near_v)
         offset = np.where(speed_u <= speed_v, share_u * (length + from_v) - share_v * from_u, near_v)
-    if isinstance(
-        places, Streets
-    ):  # where a way is closed or takes no time, the cost only rises or only falls
+    if isinstance(places, Streets):
+        # Where a way is closed or takes no time, the cost only rises or only falls.
         rises, falls = (back + lines_v[:, DISTANCE] == np.inf), (forth + lines_u[:, DISTANCE] == np.inf)
         offset = np.select([rises, falls, forth == 0, back == 0], [length, 0, 0, length], offset)
     return np.where(length > 0, offset.clip(0, length), 0.0)

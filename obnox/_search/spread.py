@@ -145,9 +145,8 @@ def _by_pile(
         batch = signed(taken)
         if 12 * batch < size:  # the pile is mostly read in vain
             step *= 1.5
-        elif (batch > size and step > usual_step / 256) or (
-            5 * batch > size and step > usual_step
-        ):  # the order is too loose
+        elif (batch > size and step > usual_step / 256) or (5 * batch > size and step > usual_step):
+            # The order is too loose.
             step *= 0.8
         for i in range(batch):
             if i + 2 * _AHEAD < batch:

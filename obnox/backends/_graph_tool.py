@@ -193,9 +193,8 @@ def _plain(value: Any) -> Any:
 def _assign(properties: Any, item: Any, values: Mapping[str, Any]) -> None:
     for key, value in values.items():
         if key in properties:
-            if (
-                isinstance(value, float) and "int" in properties[key].value_type()
-            ):  # a share of a whole number
+            if isinstance(value, float) and "int" in properties[key].value_type():
+                # A share of a whole number.
                 properties[key] = properties[key].copy("double")
             properties[key][item] = value
 

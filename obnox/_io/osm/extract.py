@@ -15,9 +15,8 @@ from obnox._io.layers import plain_file
 
 CREDIT = "\u00a9 OpenStreetMap contributors (ODbL)"
 
-_DRAFT = (
-    10**15
-)  # an editor's new objects have negative ids, which pyosmium cannot locate; -n stands as this + n
+# An editor's new objects have negative ids, which pyosmium cannot locate; -n stands as this + n.
+_DRAFT = 10**15
 _NEGATIVE = re.compile(rb"""\b(id|ref)=(["'])-(\d{1,14})(?=["'])""")
 _DELETED = re.compile(rb"""(?s)<(node|way|relation)\b[^<>]*\baction=["']delete["'][^<>]*?(/>|>.*?</\1>)""")
 
