@@ -9,9 +9,6 @@ from obnox import _jit
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
-# Most tests are small, but should try the code that large networks get. OBNOX_PLAIN=1 tries the other way.
-_jit._seconds_left = float("inf") if os.environ.get("OBNOX_PLAIN") else 0.0
-
 # The same examples on every run. OBNOX_EXAMPLES=2000 searches longer.
 settings.register_profile(
     "seeded",
@@ -22,6 +19,11 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_runtest_setup():
+    """Most tests are small, but should try the code that large networks get. OBNOX_PLAIN=1 tries the other way."""
+    _jit._seconds_left = 5.0 if os.environ.get("OBNOX_PLAIN") else 0.0
 
 
 def pytest_addoption(parser):

@@ -18,14 +18,15 @@ _seconds_left = 0.4
 """For plain Python, in this process. It is the most that a long job can lose by having started small."""
 
 # Casts for use in kernels. `signed` keeps Numba from compiling a helper again for each width and literal.
-# An unsigned index spares the test for a negative one.
+# An unsigned index spares the test for a negative one. It may only meet other unsigned numbers: in plain
+# Python with NumPy 1, even its sum with a literal is a float.
 signed = cast(Callable[[Any], int], np.int64)
 unsigned = cast(Callable[[Any], int], np.uint64)
 vertex_index = cast(Callable[[Any], int], np.uint32)
 
 
 def kernel(function: Function) -> Function:
-    """Make `function` a kernel. Division by zero gives inf or NaN, as in NumPy.
+    """Make `function` a kernel. Division by zero gives inf or NaN, as in NumPy, so it must not use `math`.
 
     A kernel cannot allocate: its caller hands it every array. In return it compiles faster, and
     passes bundles of arrays around without counting references.

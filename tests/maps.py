@@ -83,6 +83,11 @@ def random_map(seed):
     return graph, layer(*shapes, weight=random.choice(weights, len(shapes))), random
 
 
+def delayed_map(seed):
+    graph, sites, random = random_map(seed)
+    return graph, sites.assign(late=random.choice([0, 5, 40, 150], len(sites)))
+
+
 def straight_cost(sites, xy):
     distances = shapely.distance(shapely.points(np.atleast_2d(xy))[:, None], np.asarray(sites.geometry))
     return (distances * sites["weight"].to_numpy()).min(axis=1)

@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 import obnox
 from obnox import Layer, Network, ObnoxError
 from tests.cases import METHODS, close, seeds
-from tests.maps import held_by, layer, line, points, random_map, samples
+from tests.maps import delayed_map, held_by, layer, line, points, samples
 
 pytestmark = pytest.mark.filterwarnings("error::obnox.ObnoxWarning")
 
@@ -104,11 +104,6 @@ def test_inside_a_site_the_cost_stops_at_its_delay(method, delay, value):
         )
         areas = obnox.service_areas(streets, sites, distance=found.distance)
         assert sorted(area.length for area in areas) == pytest.approx(sorted([value, value, 100 - 2 * value]))
-
-
-def delayed_map(seed):
-    graph, sites, random = random_map(seed)
-    return graph, sites.assign(late=random.choice([0, 5, 40, 150], len(sites)))
 
 
 def straight_costs(sites, xy):

@@ -8,12 +8,13 @@ from pathlib import Path
 
 import numba
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
 
 import obnox
 from obnox import _jit
 from tests.cases import METHODS, cases, seeds
-from tests.maps import flawed_map, random_map
+from tests.maps import delayed_map, flawed_map
 
 TOWN = Path(__file__).parent.parent / "examples" / "town"
 
@@ -82,14 +83,31 @@ def test_plain_python_gives_the_very_same_answers(method, case):
 
 
 @settings(max_examples=6)
+@example(seed=1204)  # a step of length 0, by which Python's own floats cannot be divided
 @given(seed=seeds)
 def test_plain_python_reads_and_measures_maps_the_same(seed):
-    (graph, shapes, _), (_, streets, sites) = random_map(seed), flawed_map(seed)
+    (graph, shapes), (_, streets, sites) = delayed_map(seed), flawed_map(seed)
 
     def ask():
         far = obnox.region(graph, shapes, at_least=20, distance="straight")
         straight = obnox.center(graph, shapes, distance="straight")
-        return straight, list(far), far.costs.tolist(), obnox.center(streets, sites)
+        areas = obnox.service_areas(graph, shapes, distance="straight", site_delay="late")
+        shares = [list(area.stretches) for area in areas]
+        return straight, list(far), far.costs.tolist(), shares, obnox.center(streets, sites)
+
+    plain, compiled = both_ways(ask)
+    assert plain == compiled
+
+
+@pytest.mark.parametrize("question", [obnox.disperse, obnox.add_sites])
+@settings(max_examples=6)
+@given(case=cases(), k=st.integers(2, 4))
+def test_plain_python_makes_the_same_plans(question, case, k):
+    def ask():
+        try:
+            return repr(question(case.network, case.sites, k, at="vertices", unreachable="ignore"))
+        except obnox.ObnoxError as error:  # fewer than k places
+            return str(error)
 
     plain, compiled = both_ways(ask)
     assert plain == compiled

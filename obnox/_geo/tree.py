@@ -5,7 +5,6 @@ Hilbert curve and halves the sequence. Node ``i`` has the children ``2i`` and ``
 sides and the least of their weights.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -151,8 +150,8 @@ def cost_of(tree: Tree, side: int, at: Probe) -> float:
     if before >= square:
         x, y = tree.side[side, 2] - at.x - at.dx, tree.side[side, 3] - at.y - at.dy
     elif before > 0:
-        return lag_of(tree, side) + tree.side[side, WEIGHT] * (abs(x * north - y * east) / math.sqrt(square))
-    return lag_of(tree, side) + tree.side[side, WEIGHT] * math.sqrt(x * x + y * y)
+        return lag_of(tree, side) + tree.side[side, WEIGHT] * (abs(x * north - y * east) / np.sqrt(square))
+    return lag_of(tree, side) + tree.side[side, WEIGHT] * np.sqrt(x * x + y * y)
 
 
 @helper
@@ -160,7 +159,7 @@ def least_cost(tree: Tree, node: int, at: Probe) -> float:
     """What no side below a node can beat."""
     x = max(tree.box[node, 0] - at.x - at.dx, at.dx - (tree.box[node, 2] - at.x), 0.0)
     y = max(tree.box[node, 1] - at.y - at.dy, at.dy - (tree.box[node, 3] - at.y), 0.0)
-    return least_lag(tree, node) + tree.box[node, WEIGHT] * math.sqrt(x * x + y * y)
+    return least_lag(tree, node) + tree.box[node, WEIGHT] * np.sqrt(x * x + y * y)
 
 
 @helper

@@ -4,8 +4,6 @@ At time ``t`` a side of weight ``w`` covers the points nearer than ``(t - lag) /
 it covers one open interval of a straight step. At time 0 it only cuts the step where it crosses.
 """
 
-import math
-
 import numpy as np
 
 from obnox._arrays import Floats, Ints
@@ -65,7 +63,7 @@ def _cover(
 @helper
 def _subtract_all(tree: Tree, step: Step, time: float, gaps: Floats) -> int:
     """Take all sides from the one gap that `gaps` starts with. Returns how many are left, or -1."""
-    size = math.sqrt(step.dx * step.dx + step.dy * step.dy)
+    size = np.sqrt(step.dx * step.dx + step.dy * step.dy)
     a, b = probe(step, gaps[0, 0]), probe(step, gaps[0, 1])
     tree.stack[0], waiting, count = 1, 1, signed(1)
     while waiting and count > 0:
@@ -133,10 +131,10 @@ def _interval(x1: float, y1: float, x2: float, y2: float, radius: float) -> tupl
     low, high = np.inf, -np.inf
     for x, y in ((x1, y1), (x2, y2)):
         if abs(y) <= radius:
-            half = math.sqrt((radius - y) * (radius + y))
+            half = np.sqrt((radius - y) * (radius + y))
             low, high = min(low, x - half), max(high, x + half)
     if y1 != y2:
-        size = math.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)
+        size = np.sqrt((x2 - x1) ** 2 + (y2 - y1) ** 2)
         for away in (radius / size, -radius / size):
             share = (y1 + away * (x2 - x1)) / (y1 - y2)
             if 0 <= share <= 1:

@@ -5,7 +5,6 @@ strides as far as no other site can catch up, and halves any stride at whose end
 nearly tie it keeps a least stride, and can miss a site that is the cheapest for less than that.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -88,7 +87,7 @@ def _walk(tree: Tree, xy: Floats, offset: Floats, pieces: Pieces, owners: Owners
     count, left = 0, signed(0)
     for piece in range(len(pieces.step)):
         step, low, end = step_at(xy, offset, pieces.step[piece]), pieces.start[piece], pieces.end[piece]
-        size, least = math.sqrt(step.dx * step.dx + step.dy * step.dy), _LEAST_STRIDE * (end - low)
+        size, least = np.sqrt(step.dx * step.dx + step.dy * step.dy), _LEAST_STRIDE * (end - low)
         left, site = _serving(tree, owners, piece, probe(step, low), left)
         is_new = True
         while is_new or low < end:

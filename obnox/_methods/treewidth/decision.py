@@ -34,7 +34,8 @@ def _relax(bags: Bags, bag: int, label: Floats, shared: bool) -> None:
         if (bags.slot_above[slot] >= 0) == shared:
             best = np.inf
             for other in range(first, end):
-                offered = label[vertex_index(bags.members[other])] + bags.table[row + other - first]
+                way = bags.table[row + unsigned(other) - first]
+                offered = label[vertex_index(bags.members[other])] + way
                 best = offered if offered < best else best
             label[bags.members[slot]] = best
         row += end - first
