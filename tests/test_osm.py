@@ -166,6 +166,14 @@ def test_the_command_and_its_outputs_carry_the_credit(path, monkeypatch, capsys)
     assert json.loads(capsys.readouterr().out)["vertex"] == 3
 
 
+def test_the_points_of_a_plan_get_the_notes_that_a_center_gets(path, capsys):
+    flags = [str(path), "--sites", "osm:building", "--distance", "straight"]
+    assert main(["disperse", *flags, "-k", "1"]) == 0
+    notes = capsys.readouterr().err
+    assert "Point 1 is at the rim of the extract" in notes
+    assert "Point 1 is in a tunnel" in notes
+
+
 def test_the_command_credits_a_rule_from_an_extract(path, file, capsys):
     roads = file("roads.csv", f'WKT\n"SRID=4326;LINESTRING (0 0, {3000 * METRE} 0)"\n')
     assert main(["solve", str(roads), "--avoid", str(path), "--in-layer", "leisure=park"]) == 0

@@ -291,6 +291,24 @@ def test_plots_and_rules():
     assert plan.points[0].nearest == (("new site 2", 1, pytest.approx(270)),)
 
 
+def test_locations_on_some_kind_of_street(file, capsys):
+    path = str(file("a.csv", "u,v,length,kind,open\n0,1,4,lane,1\n1,2,4,tunnel,0\n2,3,2,tunnel,0\n"))
+    assert obnox.add_sites(path, [0], 1).value == 4
+    for locations in ("open", {"kind": "lane"}, {"kind": {"not": "tunnel"}}):
+        plan = obnox.add_sites(path, [0], 1, locations=locations)
+        assert (plan.points[0].vertex, plan.points[0].attributes["kind"], plan.value) == (1, "lane", 6)
+        assert obnox.verify(path, plan, [0], locations=locations)
+        assert not obnox.verify(path, obnox.add_sites(path, [0], 1), [0], locations=locations)
+    assert obnox.disperse(path, [], 2, locations={"kind": "tunnel"}).value == 6
+    for word in ("open", "kind!=tunnel"):
+        assert main(["add-sites", path, "--sites", "0", "-k", "1", "--locations", word, "--json"]) == 0
+        assert json.loads(capsys.readouterr().out)["value"] == 6
+    assert main(["add-sites", path, "--locations", "open", "--locations", "3"]) == 2
+    assert "names streets" in capsys.readouterr().err
+    with pytest.raises(ObnoxError, match="'knid'"):
+        obnox.add_sites(path, [0], 1, locations={"knid": "lane"})
+
+
 def test_new_sites_get_the_delay_that_center_would_give_them():
     for delay in (50, dict.fromkeys(range(11), 50)):
         plan = obnox.add_sites(road(), [], 1, site_delay=delay)

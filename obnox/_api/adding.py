@@ -53,7 +53,8 @@ def add_sites(
     k, target
         How many, 3 by default; or else the worst cost to keep within, with as few as can be.
     locations
-        Vertices or a layer of plots that the new sites must go to. By default any vertex.
+        Vertices or a layer of plots that the new sites must go to. An edge attribute, or a mapping as for
+        `candidates`, means the vertices of those streets. By default any vertex.
     weight, delay
         Of each new site. By default its delay is what `site_delay` gives to all sites, or to its vertex.
     time_limit

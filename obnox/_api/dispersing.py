@@ -41,7 +41,7 @@ def disperse(
         The distance that the facilities must keep from each other. Without it, each counts as a site of
         weight 1 for the others.
     locations
-        Vertices or a layer of plots, if the facilities must go to some of those. The rules of `center` hold too.
+        As for `add_sites`, if the facilities must go to some of those. The rules of `center` hold too.
     gap
         Along edges, the search ends when no plan can be better by this share. Among finitely many places, as
         with ``at="vertices"``, it goes on to a proof.

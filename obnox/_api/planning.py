@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from obnox._api.candidates import Plots
+from obnox._api.candidates import Plots, chosen_edges
 from obnox._api.delays import access_pace
 from obnox._api.instance import DISTANCES, Options, Setup
 from obnox._api.sites import resolve
@@ -51,9 +51,14 @@ class Planning(Setup):
             )
         if sites is None and options.get("site_weight") is None:
             warn("With no `sites`, every vertex is a site already, as for center. For none, pass sites=[].")
+        self._streets, self._given = None, None
+        is_attribute = isinstance(locations, str) and locations in self.model.source.edge_attributes()
         if is_mapping(locations) and list(locations) == ["vertex"]:
-            locations = locations["vertex"]
-        self._given = None if locations is None else resolve(self.model, locations, noun="location")
+            self._given = resolve(self.model, locations["vertex"], noun="location")
+        elif is_attribute or is_mapping(locations):
+            self._streets = chosen_edges(self.model, locations, "locations")
+        elif locations is not None:
+            self._given = resolve(self.model, locations, noun="location")
         drawn = self._given if self._given and len(self._given.drawn) else self.sites
         is_moot = about is not None and len(drawn.drawn) == 0  # a plan has its own sites' delays
         self.pace = None if is_moot else access_pace(self.model, self.distance, drawn, access)
@@ -62,7 +67,7 @@ class Planning(Setup):
         self.ignored_edges = 0
         self.existing = self._cost_of(self.sites) if len(self.sites) else None
         if self.existing is not None:
-            self.existing.check(has_plots=self.plots is not None or self._given is not None)
+            self.existing.check(has_plots=self.plots is not None or self.has_locations)
 
     def _cost_of(self, sites: Sites, **settings: Any) -> Cost:
         settings = settings if len(sites.drawn) else {**settings, "access": None}
@@ -70,14 +75,14 @@ class Planning(Setup):
 
     @property
     def has_locations(self) -> bool:
-        return self._given is not None
+        return self._given is not None or self._streets is not None
 
     @cached_property
     def locations(self) -> Locations:
         """By default every vertex. A plot stands for one point of the street that it touches, or is nearest to."""
         graph, given = self.model.graph, self._given
         if given is None:
-            points = Stretches.whole(graph).vertices(graph)
+            points = Stretches.whole(graph, self._streets).vertices(graph)
             return Locations(points, [None] * len(points.edge), np.zeros(len(points.edge)))
         points = Stretches.whole(graph).vertices(graph, np.isin(np.arange(graph.n), given.vertices))
         if lost := len(given.vertices) - len(points.edge):

@@ -103,7 +103,7 @@ def _add_outputs(command: Command) -> None:
 
 def _plan(commands: Any, name: str, summary: str, distances: str) -> Command:
     command = _question(commands, name, summary, "none", distances)
-    help_ = "the plots or vertices that they may go to"
+    help_ = "where they may go: plots, vertices, or kinds of street"
     command.add_argument("--locations", metavar="LAYER", action=NamesLayer, default=[], help=help_)
     command.add_argument(
         "--time-limit", type=float, metavar="S", help="then, or at Ctrl-C, give the best so far"

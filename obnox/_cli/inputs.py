@@ -73,14 +73,14 @@ class Inputs:
         if flags.sites or flags.site_weight or not may_lack_sites:
             layers = list(map(self._layer, flags.sites)) or None
             self.sites = resolve(self.model, layers, flags.site_weight, site_delay=self.site_delay)
-        self.locations = list(map(self._layer, flags.locations)) or None
+        self.locations = self._locations(flags.locations)
         ids = self.model.ids
         self.site_names = {ids.vertex_id(vertex): name for vertex, name in self.sites.vertex_names.items()}
         candidates = self._candidates(flags.candidates)
         only_for_rules = (
             flags.distance == "straight"
             and (flags.beyond or flags.near)
-            and not (isinstance(candidates, list) or self.locations)
+            and not (isinstance(candidates, list) or isinstance(self.locations, list))
         )
         self.options = Options(
             distance=flags.distance,
@@ -130,6 +130,17 @@ class Inputs:
         if places or not given:
             return list(map(self._layer, places)) or None
         return self._edges([flag.word for flag in given], "--candidates")
+
+    def _locations(self, given: list[LayerFlag]) -> Any:
+        known, words = self.model.source.edge_attributes(), [flag.word for flag in given]
+        on_streets = [word for word in words if not _is_file(word) and (_is_condition(word) or word in known)]
+        if not on_streets:
+            return list(map(self._layer, given)) or None
+        if on_streets != words or any(flag.details for flag in given):
+            raise ObnoxError(
+                f"--locations {on_streets[0]} names streets, so it takes no further flags, and no layer beside it."
+            )
+        return self._edges(words, "--locations")
 
     def _edges(self, words: list[str], flag: str) -> Any:
         """Conditions on attributes, which must all hold; or lists and tables of edges, which add up."""
