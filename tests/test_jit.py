@@ -23,8 +23,11 @@ import numpy as np
 from obnox._graph.graph import Graph
 from obnox._jit import compile_from_now_on
 compile_from_now_on()
-from obnox._search.dijkstra import distances
-print(distances(Graph(2, np.array([0]), np.array([1]), np.array([10.0])).adjacency, [0], [0.0])[1])
+from obnox._methods.planar.dijkstra import search
+from obnox._search.heap import new_heap
+graph, distance = Graph(2, np.array([0]), np.array([1]), np.array([10.0])), np.full(2, np.inf)
+search(graph.adjacency, np.zeros(1, np.int32), np.zeros(1), distance, new_heap(2))
+print(distance[1])
 """
 
 

@@ -5,7 +5,7 @@ import numpy as np
 from obnox._arrays import Floats
 from obnox._geo.shapes import Shapes
 from obnox._graph.graph import Graph
-from obnox._search.dijkstra import distances
+from obnox._search.spread import Spreader
 
 _PIVOTS = 24
 _SMALL = 400  # vertices up to which every pair's distance is fitted
@@ -36,10 +36,10 @@ def laid_out(graph: Graph) -> Shapes:
 def _component(graph: Graph) -> Floats:
     """Pivot multidimensional scaling (Brandes and Pich), then stress majorisation if it is small."""
     rows, nearest = [], np.full(graph.n, np.inf)
-    pivots = []
+    pivots, spreader = [], Spreader(graph.adjacency)
     for _ in range(graph.n if graph.n <= _SMALL else _PIVOTS):
         pivots.append(int(nearest.argmax()))
-        rows.append(distances(graph.adjacency, np.array(pivots[-1:]), np.zeros(1)))
+        rows.append(spreader.distances(np.array(pivots[-1:])))
         nearest = np.minimum(nearest, rows[-1])
     table = np.array(rows)
     centred = table**2 - (table**2).mean(axis=0)

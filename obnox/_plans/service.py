@@ -83,14 +83,20 @@ class Service:
         self.bracket.best = best._replace(points=chosen)
 
     def _middle_of(self, share: Stretches, location: int, taken: Ints) -> int:
+        """The location whose worst cost on a share is least. `known` is what each costs there at least."""
         demand, known = Demand(self.from_all, share), np.zeros(len(self.from_all.sites))
+        for edge, offset, costs in self._witnesses:
+            first, end = np.searchsorted(share.edge, np.array([edge, edge + 1], share.edge.dtype))
+            if ((share.start[first:end] <= offset) & (offset <= share.end[first:end])).any():
+                np.maximum(known, costs, out=known)
         known[taken] = np.inf
         least, trial = math.inf, location
         while known[trial] < least * (1 - TIE):
             self.bracket.tick()
             if (cost := demand.serve_from(np.array([trial]))) < least:
                 least, location = cost, trial
-            np.maximum(known, demand.witnesses(-1.0, 1)[0].costs, out=known)
+            for witness in demand.witnesses(known[trial] * (1 + TIE), 1):
+                np.maximum(known, witness.costs, out=known)
             known[trial] = np.inf
             trial = int(known.argmin())
         return location

@@ -15,7 +15,7 @@ from obnox._arrays import Adjacency, Flags, Floats, Ints
 from obnox._jit import inline, kernel, prefetch, signed, unsigned, vertex_index
 from obnox._search.fibonacci import is_dense, settle
 from obnox._search.heap import Heap, new_heap, pop, push
-from obnox._search.lines import DISTANCE, SPEED, Lines, offer, shortfall
+from obnox._search.lines import DISTANCE, SPEED, Lines, no_lines, offer, shortfall
 
 PATIENCE = 7  # steps a vertex and arc that the pile may take before the heap takes over
 _AHEAD = 6  # how many scans ahead arcs are fetched; twice that for the vertices that locate them
@@ -57,6 +57,13 @@ class Spreader:
         mostly_chains = len(adjacency.head) < 2.1 * len(self.border)
         self._pace = step, _RUN if mostly_chains else 0
         self.scans = 0
+
+    def distances(self, sources: Ints, offsets: Floats | float = 0.0) -> Floats:
+        """For each vertex the least ``offsets[i] + distance(sources[i], vertex)``, or inf. No source may repeat."""
+        lines = no_lines(len(self.border))
+        lines[sources, DISTANCE] = offsets
+        self.spread(lines, 0.0, sources)
+        return lines[:, DISTANCE].copy()
 
     def spread(self, lines: Lines, time: float, changed: Ints) -> None:
         """Restore the best lines at `time`, given that only the `changed` vertices have better to offer."""

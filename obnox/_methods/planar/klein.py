@@ -15,6 +15,7 @@ import numpy as np
 
 from obnox._arrays import Flags, Ints
 from obnox._jit import helper, kernel
+from obnox._methods.planar.dijkstra import search
 from obnox._methods.planar.link_cut import (
     DART,
     DOWN,
@@ -34,7 +35,6 @@ from obnox._methods.planar.link_cut import (
     shift,
 )
 from obnox._methods.planar.plane import Plane
-from obnox._search.dijkstra import search
 from obnox._search.heap import new_heap
 
 

@@ -14,11 +14,11 @@ import numpy as np
 from obnox._arrays import Adjacency, Floats, Ints
 from obnox._jit import kernel
 from obnox._methods.bags import Bags
+from obnox._methods.planar.dijkstra import search
 from obnox._methods.planar.klein import distances_from_face
 from obnox._methods.planar.link_cut import NEVER
 from obnox._methods.planar.monge import distances_along_curve
 from obnox._methods.planar.pieces import Piece
-from obnox._search.dijkstra import search
 from obnox._search.heap import Heap, new_heap
 from obnox.backends._protocol import TreeDecomposition
 

@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from obnox._arrays import Adjacency, Floats, Ints
 from obnox._graph.digraph import Digraph, both_ways, reverse
 from obnox._graph.graph import Graph
 from obnox._graph.source import Source
-from obnox._search.dijkstra import distances
+from obnox._search.spread import Spreader
 from obnox.backends._builtin.growth import Growth
 from obnox.backends._builtin.sparse import SparseSource
 from obnox.backends._hooks import hookimpl
@@ -22,11 +23,15 @@ class _Paths:
     def __init__(self, adjacency: Adjacency, opposite: Callable[[], Floats], sites: Ints) -> None:
         self._adjacency, self._opposite, self._sites = adjacency, opposite, sites
 
+    @cached_property
+    def _spreader(self) -> Spreader:
+        return Spreader(self._adjacency)
+
     def from_sites(self, offsets: Floats) -> Floats:
-        return distances(self._adjacency, self._sites, offsets)
+        return self._spreader.distances(self._sites, offsets)
 
     def from_vertex(self, vertex: int) -> Floats:
-        return distances(self._adjacency, np.array([vertex]), np.zeros(1))
+        return self._spreader.distances(np.array([vertex]))
 
     def grow(self, speeds: Floats) -> Growth:
         return Growth(self._adjacency, self._opposite, self._sites, speeds)

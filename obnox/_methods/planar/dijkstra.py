@@ -1,28 +1,8 @@
 """Dijkstra's algorithm from many sources with start offsets."""
 
-import numpy as np
-
 from obnox._arrays import Adjacency, Floats, Ints
 from obnox._jit import kernel, signed
-from obnox._search.fibonacci import is_dense, settle
-from obnox._search.heap import Heap, new_heap, pop, push
-from obnox._search.lines import DISTANCE, no_lines
-
-
-def distances(adjacency: Adjacency, sources: Ints, offsets: Floats) -> Floats:
-    """For each vertex the least ``offsets[i] + distance(sources[i], vertex)``, or inf.
-
-    Offsets may be negative, and a source may repeat.
-    """
-    n = len(adjacency.first_out) - 1
-    if is_dense(adjacency):
-        lines = no_lines(n)
-        np.minimum.at(lines[:, DISTANCE], sources, offsets)
-        settle(adjacency, lines, 0.0)
-        return lines[:, DISTANCE].copy()
-    distance = np.full(n, np.inf)
-    search(adjacency, np.array(sources, np.int32), np.array(offsets, np.float64), distance, new_heap(n))
-    return distance
+from obnox._search.heap import Heap, pop, push
 
 
 @kernel
