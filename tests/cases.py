@@ -157,3 +157,7 @@ def scipy_optimum(graph, sites):
         reach = (time / weights[:, None] - table).max(axis=0)
         low, high = (low, time) if (reach[graph.u] + reach[graph.v] >= graph.length).all() else (time, high)
     return high
+
+
+def proved(plan, value):
+    return plan.optimal and plan.value == close(value) and plan.bound == plan.value

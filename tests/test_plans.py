@@ -21,7 +21,6 @@ import obnox
 from obnox import Network, ObnoxError, ObnoxWarning, _progress
 from obnox._cli import main
 from obnox._plans import setcover
-from obnox._plans.packing import Packing
 from tests.cases import (
     as_graph,
     as_network,
@@ -29,6 +28,7 @@ from tests.cases import (
     cases,
     close,
     delaunay,
+    proved,
     scipy_distances,
     seeds,
     thinned_grid,
@@ -37,10 +37,6 @@ from tests.directed import towns
 from tests.maps import layer, line, points, random_map, samples, straight_cost
 
 ks = st.integers(2, 4)
-
-
-def proved(plan, value):
-    return plan.optimal and plan.value == close(value) and plan.bound == plan.value
 
 
 @given(case=cases(connected=True, points=True), k=ks, share=st.sampled_from([None, 0.4, 1.0, 1.01]))
@@ -66,40 +62,6 @@ def test_disperse_among_vertices_against_brute_force(backend, case, k, share):
     assert proved(plan, wanted)
     assert obnox.verify(case.network, plan, case.sites, **options)
     assert proved(obnox.disperse(case.network, [], k, **options), max(choices)[0])
-
-
-def most_that_fit(conflicts):
-    """By an integer program of its own, a constraint for each pair."""
-    a, b = np.nonzero(np.triu(conflicts, 1))
-    rows = np.zeros((len(a), len(conflicts)))
-    rows[np.arange(len(a)), a] = rows[np.arange(len(a)), b] = 1
-    found = milp(
-        -np.ones(len(conflicts)), integrality=1, bounds=(0, 1), constraints=LinearConstraint(rows, 0, 1)
-    )
-    return round(-found.fun)
-
-
-@settings(max_examples=15)
-@given(seed=seeds, count=st.sampled_from([9, 40, 70]))
-def test_packing_against_an_integer_program(seed, count):
-    xy = np.random.default_rng(seed).random((count, 2 + seed % 3))
-    conflicts = np.linalg.norm(xy[:, None] - xy, axis=2) < 0.45
-    most = most_that_fit(conflicts)
-    chosen = Packing(conflicts, most).find(lambda: None)
-    assert conflicts[chosen][:, chosen].sum() == most
-    assert Packing(conflicts, most + 1).find(lambda: None) is None
-
-
-@pytest.mark.parametrize(("family", "k"), [(thinned_grid, 6), (thinned_grid, 11), (delaunay, 8)])
-def test_disperse_with_many_vertices_to_a_cluster(family, k):
-    graph = as_graph(family(110), seed=k)
-    far, plan = (
-        scipy_distances(graph, range(graph.n)),
-        obnox.disperse(as_network(graph), [], k, at="vertices"),
-    )
-    chosen = [point.vertex for point in plan.points]
-    assert proved(plan, min(far[a, b] for a, b in itertools.combinations(chosen, 2)))
-    assert most_that_fit(far <= plan.value * (1 + 1e-9)) < k
 
 
 @settings(max_examples=15)

@@ -21,7 +21,7 @@ class Clusters:
 
     def __init__(self, ruler: Ruler, items: Stretches, first: Spot) -> None:
         self._ruler, self.items, self._label = ruler, items, np.zeros(len(items.edge), np.int64)
-        self.centers, self._free = [first], list[int]()
+        self.centers, self._free, self.made = [first], list[int](), 1
         self.radius = np.array([ruler.distances(first, items).max()])
         """From the center; -1 for a number that is free."""
         self.most_apart = 2 * self.radius[None]
@@ -106,6 +106,7 @@ class Clusters:
                 np.pad(self.most_apart, (0, more)),
                 np.pad(self._reach, ((0, 0), (0, more))),
             )
+        self.made += 1
         return self._free.pop()
 
 

@@ -14,7 +14,7 @@ from obnox._costs.cost import TIE, Cost
 from obnox._graph.stretches import Stretches
 from obnox._plans.bracket import Bracket, Found
 from obnox._plans.rulers import Ruler, Spot, as_points, ends_of, spot_of
-from obnox._plans.spacing import Outcome, Spacing
+from obnox._plans.spacing import Outcome, Search, Spacing
 from obnox._search.lines import MARGIN
 
 _CAUTIOUS = 0.25  # of the way from the value to the bound: a trial, since plans are usually near the best
@@ -111,7 +111,8 @@ class Dispersion:
         return math.inf if self.apart is None else self.apart * (1 - MARGIN)
 
     def _asked(self, stretches: Stretches) -> Spacing:
-        return Spacing(self.ruler, stretches, self.k, self._least_apart, self._offer, self.bracket.tick)
+        apart = None if self.apart is None else self._least_apart
+        return Spacing(Search(self.ruler, self.k, apart, self.bracket, self._offer), stretches)
 
     def _offer(self, spots: list[Spot], spacing: float) -> None:
         best = self.bracket.best

@@ -8,16 +8,17 @@ Branch and reduce, on rows of bits. Every vertex conflicts with itself. Three fa
 - Any choice can be changed into one that has ``v`` or one of its rivals.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from obnox._arrays import Flags, Ints
 from obnox._jit import helper, inline, kernel, signed, unsigned
+from obnox._plans.swaps import Swaps
 
 _SLICE = 20_000  # steps between two chances to stop; plain Python takes a tenth of a second for them
 _COMPILED_SLICES = 100  # the slices grow to so many times that
+_STEPS_A_SWAP = 200  # which leaves the local search about a fifth of the time
 _GOING, _FOUND, _REFUTED = 0, 1, 2
 _DEPTH, _ENTERING = 0, 1
 _ONE, _ZERO = unsigned(1), unsigned(0)
@@ -43,32 +44,42 @@ class _Search(NamedTuple):
 
 
 class Packing:
-    """One graph of conflicts, to be searched several times."""
+    """One graph of conflicts, and a search in it that goes on in slices."""
 
     def __init__(self, conflicts: Flags, k: int) -> None:
+        np.fill_diagonal(conflicts, True)
         count, rivals = len(conflicts), packed(conflicts)
         allowed, untried = np.zeros((2, k + 1, rivals.shape[1]), np.uint64)
         spare, chosen = np.zeros((2, rivals.shape[1]), np.uint64), np.zeros(k + 1, np.int64)
         self._search = _Search(
-            rivals, allowed, untried, chosen, np.zeros(count, bool), spare, np.zeros(2, int)
+            rivals, allowed, untried, chosen, np.zeros(count, bool), spare, np.array([0, 1])
         )
         self._k, self._all = k, packed(np.ones((1, count), bool))[0]
+        self._swaps: Swaps | None = None
+        allowed[0], self.conflicts, self.steps = self._all, conflicts, 0
+        self.chosen: Ints | None = None
 
     @property
     def refuted(self) -> Flags:
-        """The vertices that `find` has shown to be in no choice."""
+        """The vertices that the search has shown to be in no choice."""
         return self._search.refuted
 
-    def find(self, tick: Callable[[], None]) -> Ints | None:
-        search, steps = self._search, _SLICE
-        search.allowed[0], search.state[:] = self._all, (0, 1)
-        while (outcome := _advance(search, self._k, steps)) == _GOING:
-            steps = min(2 * steps, _SLICE * _COMPILED_SLICES)
-            tick()
-        return search.chosen[: self._k].copy() if outcome == _FOUND else None
+    def advance(self) -> bool:
+        """Search for another slice. Returns whether that settles it, with or without a `chosen`.
+
+        It takes turns with a local search, since branching can be long in finding one of a few choices.
+        """
+        steps = int(np.clip(self.steps, _SLICE, _SLICE * _COMPILED_SLICES))
+        self.steps += steps
+        if (outcome := _advance(self._search, self._k, steps)) != _GOING:
+            self.chosen = self._search.chosen[: self._k].copy() if outcome == _FOUND else None
+            return True
+        self._swaps = self._swaps or Swaps(self.conflicts, self._k, np.zeros(len(self.conflicts), bool))
+        self.chosen = self._swaps.find(steps // _STEPS_A_SWAP)
+        return self.chosen is not None
 
     def is_surely_useless(self, vertex: int) -> bool:
-        """Whether a short search shows that a vertex is in no choice."""
+        """Whether a short search shows that a vertex is in no choice. It ends the main one."""
         search = self._search._replace(refuted=self.refuted.copy())
         search.allowed[0], search.state[:] = self._all & ~search.rivals[vertex], (0, 1)
         return _advance(search, self._k - 1, _SLICE) == _REFUTED

@@ -5,6 +5,7 @@ straight steps. It takes `Stretches` of tracks, which need not be in order.
 """
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -63,10 +64,12 @@ class Ruler(ABC):
         count = len(items.edge)
         return self.reach(np.array([self.mark(spot)]), items, np.arange(count), count)[0]
 
-    def among(self, spots: list[Spot]) -> Floats:
+    def among(self, spots: list[Spot], tick: Callable[[], None] = lambda: None) -> Floats:
         """The distances between some points, and inf from each to itself."""
-        points = as_points(spots)
-        apart = np.array([self.distances(spot, points) for spot in spots])
+        points, apart = as_points(spots), np.empty((len(spots), len(spots)))
+        for row, spot in zip(apart, spots, strict=True):
+            tick()
+            row[:] = self.distances(spot, points)
         np.fill_diagonal(apart, np.inf)
         return np.minimum(apart, apart.T)
 

@@ -4,14 +4,18 @@ After Contardo's decremental clustering. If no k clusters could be so far apart,
 either their centers are, or splitting those clusters tells more. Clusters that are in no such choice are dropped.
 """
 
+import math
 from collections.abc import Callable
 from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 
 from obnox._arrays import Floats, Ints
 from obnox._graph.stretches import Stretches
+from obnox._plans.bracket import Bracket
 from obnox._plans.clusters import Clusters
+from obnox._plans.interim import ever_lower, ever_wider
 from obnox._plans.packing import Packing
 from obnox._plans.rulers import Ruler, Spot, as_points, ends_of, spot_of
 from obnox._search.lines import MARGIN
@@ -21,6 +25,9 @@ _MOST_ROUNDS = 6  # of moving every point in turn; later ones gain little
 _PAIRS = 3  # refined for each choice: more spares searches for a choice, and wastes marks
 _MOST_GIVEN_UP = 64  # pairs: around a cycle, thousands may all be exactly the distance apart
 _SWEEP = 1.3  # the growth in clusters after which all are tried for whether they are still of use
+_FIRST_REVIEW = 100, 10**7  # clusters made, or steps in choosing among them; easy questions end before either
+_NEXT_REVIEW = 1.4, 2.0  # times as many
+_WALK = 20  # steps of a local search, for each center
 
 
 class Outcome(Enum):
@@ -29,23 +36,26 @@ class Outcome(Enum):
     UNDECIDED = auto()
 
 
+class Search(NamedTuple):
+    """What all trials share."""
+
+    ruler: Ruler
+    k: int
+    apart: float | None
+    """The distance that any plan must keep. Without it, more distance is worth more."""
+    bracket: Bracket[list[Spot]]
+    offer: Callable[[list[Spot], float], None]
+    """Takes every choice of points that turns up, with the least distance between two of them."""
+
+
 class Spacing:
-    """The question for one set of stretches. It may be asked again for a distance that is no smaller.
+    """The question for one set of stretches. It may be asked again for a distance that is no smaller."""
 
-    Every choice of points that turns up goes to `offer`, with the least distance between two of them. It is
-    improved until that is the `wanted` one, or no point can move.
-    """
-
-    def __init__(
-        self,
-        ruler: Ruler,
-        stretches: Stretches,
-        k: int,
-        wanted: float,
-        offer: Callable[[list[Spot], float], None],
-        tick: Callable[[], None],
-    ) -> None:
-        self._ruler, self._k, self._wanted, self._offer, self._tick = ruler, k, wanted, offer, tick
+    def __init__(self, search: Search, stretches: Stretches) -> None:
+        ruler, self._k, self._apart, self._bracket, self._offer = search
+        self._ruler, self._tick = ruler, search.bracket.tick
+        self._wanted = math.inf if search.apart is None else search.apart
+        self._steps, self._next_review = 0, np.array(_FIRST_REVIEW)
         items = ruler.tracks_of(stretches)
         self._ends = ends_of(items)
         self._first = spot_of(self._ends, ruler.distances(spot_of(self._ends, 0), self._ends).argmax())
@@ -83,8 +93,19 @@ class Spacing:
                     if self._farthest_first(as_points([clusters.centers[i] for i in alive])) >= enough:
                         return Outcome.FOUND
                 continue
-            if (chosen := self._choose(least)) is None:
+            alive = self._in_order()
+            packing = Packing((clusters.most_apart < least)[alive][:, alive], self._k)
+            while not packing.advance():
+                self._tick()
+                if self._review(alive, packing.steps) >= enough:
+                    return Outcome.FOUND
+            if packing.chosen is None:
                 return Outcome.UNDECIDED if given_up else Outcome.REFUTED
+            self._steps += packing.steps
+            if self._review(alive, 0) >= enough:
+                return Outcome.FOUND
+            self._drop_useless(alive, packing)
+            chosen = alive[packing.chosen]
             spots = [clusters.centers[cluster] for cluster in chosen.tolist()]
             apart = self._ruler.among(spots)
             is_worth_a_try = apart.min() >= enough or self._polished < _POLISHING * self._split
@@ -99,25 +120,47 @@ class Spacing:
         is_wide = (np.diagonal(clusters.most_apart) >= least) & (clusters.radius > 0)
         return int(np.where(is_wide, clusters.radius, 0).argmax()) if is_wide.any() else None
 
-    def _choose(self, least: float) -> Ints | None:
-        """Some clusters that might be so far apart. On the way, drop those that cannot be among such."""
-        clusters = self._clusters
-        alive = clusters.alive
-        alive = alive[np.argsort(clusters.learn(self._first)[alive], kind="stable")]  # neighbours group well
-        conflicts = (clusters.most_apart < least)[alive][:, alive]
-        np.fill_diagonal(conflicts, True)
-        packing = Packing(conflicts, self._k)
-        if (chosen := packing.find(self._tick)) is None:
-            return None
+    def _in_order(self) -> Ints:
+        """The clusters, with neighbours together, so that they group well."""
+        alive = self._clusters.alive
+        return alive[np.argsort(self._clusters.learn(self._first)[alive], kind="stable")]
+
+    def _review(self, alive: Ints, steps: int) -> float:
+        """When the work has grown enough, narrow the bracket with it. Returns the spacing of a new plan, or -inf."""
+        clusters, bracket, k = self._clusters, self._bracket, self._k
+        work = np.array([clusters.made, self._steps + steps])
+        if (work < self._next_review).all():
+            return -math.inf
+        self._next_review = np.maximum(work * _NEXT_REVIEW, _FIRST_REVIEW)
+        if self._apart is not None:
+            to_beat = math.nextafter(self._apart, -math.inf)
+        else:
+            to_beat = -math.inf if bracket.best is None else bracket.best.value * (1 + MARGIN)
+            most_apart, ends = clusters.most_apart[alive][:, alive], (self.least, bracket.bound)
+            for bound in ever_lower(most_apart, k, ends, work[1] // 4, self._tick):
+                bracket.bound = bound
+        centers, spots = [clusters.centers[cluster] for cluster in alive], None
+        apart = self._ruler.among(centers, self._tick)
+        for chosen, spacing in ever_wider(apart, k, to_beat, _WALK * len(centers)):
+            self._offer(spots := [centers[i] for i in chosen], spacing)
+            self._tick()
+            if spacing >= self._wanted:
+                break
+        return -math.inf if spots is None else self._polish(spots)
+
+    def _drop_useless(self, alive: Ints, packing: Packing) -> None:
+        """The clusters that cannot be among any that are so far apart."""
+        conflicts = packing.conflicts
         useless = packing.refuted.copy()
         for rivals in conflicts[packing.refuted]:  # a cluster that has all these rivals is no better
             useless |= conflicts[rivals].all(axis=0)
         if len(alive) > _SWEEP * self._after_sweep + 2 * self._k:
-            useless |= [packing.is_surely_useless(cluster) for cluster in range(len(alive))]
+            for cluster in np.flatnonzero(~useless).tolist():
+                self._tick()
+                useless[cluster] = packing.is_surely_useless(cluster)
             self._after_sweep = int(np.count_nonzero(~useless))
         if useless.any():
-            clusters.drop(alive[useless])
-        return alive[chosen]
+            self._clusters.drop(alive[useless])
 
     def _refine(self, chosen: Ints, apart: Floats, least: float, enough: float, finest: float) -> int:
         """Learn more about the pairs whose centers are too close. Returns how many were too fine to tell."""
