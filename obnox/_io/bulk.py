@@ -4,14 +4,12 @@ This reads only what is beyond doubt. Otherwise it returns None, and `Sheet` rea
 what is wrong with it.
 """
 
-from itertools import filterfalse
-
 import numpy as np
 
-from obnox._arrays import Floats, Ints, ranges
+from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError
 from obnox._graph.source import Column
-from obnox._io.cells import LENGTH, TEXT_IDS, Found, first_equal, scan
+from obnox._io.cells import LENGTH, TEXT_IDS, Found, number_cells, scan
 from obnox._io.dialect import cleaned
 from obnox._io.numerals import decimal_mark
 from obnox._io.request import numbered, retyped
@@ -19,6 +17,7 @@ from obnox._io.sheet import Sheet
 
 LARGE = 500_000  # characters; below this, compiling would take longer than it saves
 _SAMPLE = 1000  # rows, by which the decimal mark is told
+_IS_ALPHANUMERIC = np.array([bytes([byte]).isalnum() for byte in range(256)])
 
 
 def read_edges(
@@ -44,10 +43,9 @@ def read_edges(
     if len(found.ends):
         return *numbered(found.ends[:rows].ravel()), lengths
 
-    names, positions = _texts(data, np.stack(tuple(found.spans[:2, :rows]), axis=1).reshape(-1, 2))
-    if any(not name or cleaned(name) != name for name in filterfalse(str.isalnum, names)):
+    if (texts := _texts(data, np.stack(tuple(found.spans[:2, :rows]), axis=1).reshape(-1, 2))) is None:
         return None
-    ids, positions = retyped(names, positions)
+    ids, positions = retyped(*texts)
     repeats_header = sheet.names and isinstance(ids, list) and sheet.names[source] in ids
     return None if repeats_header else (ids, positions, lengths)
 
@@ -63,12 +61,15 @@ def _lengths_are_sure(sheet: Sheet, raw: bytes, found: Found, rows: int) -> bool
     return marks <= {mark} and not sheet.ends_in_total(found.lengths[:rows])
 
 
-def _texts(data: Ints, spans: Ints) -> tuple[list[str], Ints]:
-    """The distinct cells in the order of their first mention, and the position among them of each."""
-    first = np.empty(len(spans), np.int64)
-    first_equal(data, spans, np.full(2 * len(spans), -1, np.int64), first)
-    is_new = first == np.arange(len(spans))
-    start, end = spans.compress(is_new, axis=0).astype(np.int64).T
-    letters = data[ranges(start, end - start + 1)[0]]
-    letters[np.cumsum(end - start + 1) - 1] = ord("\n")  # which no cell holds
-    return letters.tobytes().decode().split("\n")[:-1], (np.cumsum(is_new, dtype=np.int32) - 1)[first]
+def _texts(data: Ints, spans: Ints) -> tuple[list[str], Ints] | None:
+    """The distinct cells in the order of their first mention, and the position among them of each.
+
+    None if one is empty or has to be `cleaned`.
+    """
+    slots = np.full(1 << (3 * len(spans) // 2).bit_length(), -1, np.int32)
+    positions, letters = np.empty(len(spans), np.int32), np.empty(len(data), np.uint8)
+    letters = letters[: number_cells(data, spans, slots, positions, letters)]
+    names, ends = str(letters.data, "utf-8").split("\n")[:-1], np.flatnonzero(letters == ord("\n"))
+    is_plain = _IS_ALPHANUMERIC[letters[np.r_[0, ends[:-1] + 1]]] & _IS_ALPHANUMERIC[letters[ends - 1]]
+    others = map(names.__getitem__, np.flatnonzero(~is_plain).tolist())
+    return (names, positions) if all(name and cleaned(name) == name for name in others) else None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obnox._arrays import Flags, Floats, Ints
-from obnox._jit import helper, inline, kernel, signed, unsigned
+from obnox._jit import helper, inline, kernel, prefetch, signed, unsigned
 
 _TAB, _NEWLINE, _SPACE, _QUOTE, _HASH, _PERCENT, _PLUS, _COMMA, _MINUS, _POINT, _ZERO, _E = b'\t\n "#%+,-.0e'
 _STIR = 0x1E3779B97F4A7C15  # any large odd number with irregular bits
@@ -160,18 +160,30 @@ def _are_equal(data: Ints, spans: Ints, a: int, b: int) -> bool:
 
 
 @kernel
-def first_equal(data: Ints, spans: Ints, slots: Ints, first: Ints) -> None:
-    """For each cell, the first one with the same bytes. `slots`, all -1, is a hash table with room to spare."""
+def number_cells(data: Ints, spans: Ints, slots: Ints, number: Ints, letters: Ints) -> int:
+    """Number the distinct cells as they first come, and write each as a line to `letters`. Returns its size.
+
+    `slots`, all -1, is a hash table with room to spare, whose size is a power of two.
+    """
+    mask, count, size = len(slots) - 1, 0, 0
     for cell in range(len(spans)):
         key = unsigned(0)
         for at in range(spans[cell, 0], spans[cell, 1]):
             key = (key ^ unsigned(_byte(data, at))) * unsigned(_STIR)
-        slot = signed((key >> unsigned(24)) % unsigned(len(slots)))
+        number[cell] = signed(key >> unsigned(32)) & mask  # its slot, so that this can be fetched ahead
+    for cell in range(len(spans)):
+        prefetch(slots, number[min(cell + 16, len(spans) - 1)])
+        slot = signed(number[cell])
         while slots[slot] >= 0 and not _are_equal(data, spans, slots[slot], cell):
-            slot = (slot + 1) % len(slots)
-        if slots[slot] < 0:
-            slots[slot] = cell
-        first[cell] = slots[slot]
+            slot = (slot + 1) & mask
+        if slots[slot] >= 0:
+            number[cell] = number[slots[slot]]
+            continue
+        for at in range(spans[cell, 0], spans[cell, 1]):
+            letters[size], size = data[at], size + 1
+        slots[slot], number[cell], letters[size] = cell, count, _NEWLINE
+        count, size = count + 1, size + 1
+    return size
 
 
 @helper
