@@ -253,6 +253,11 @@ def test_plots_and_rules():
     assert plan.points[0].nearest == (("new site 2", 1, pytest.approx(270)),)
 
 
+def test_a_plan_gives_its_offsets_a_unit():
+    plan = obnox.disperse(road(), points((0, 0)), 1, locations=points((250, 10), name=["Mill"]))
+    assert ", 50 m from " in str(plan)
+
+
 def test_locations_on_some_kind_of_street(file, capsys):
     path = str(file("a.csv", "u,v,length,kind,open\n0,1,4,lane,1\n1,2,4,tunnel,0\n2,3,2,tunnel,0\n"))
     assert obnox.add_sites(path, [0], 1).value == 4

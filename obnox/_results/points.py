@@ -152,7 +152,8 @@ class Center:
 def _where(center: Center) -> str:
     if center.vertex is not None:
         return f"at vertex {center.vertex}"
-    return f"between {center.u} and {center.v}, {figure(center.offset)} from {center.u}"
+    unit = None if center.distance == "straight" else center.unit  # which may not be that of the lengths
+    return f"between {center.u} and {center.v}, {figure(center.offset, unit)} from {center.u}"
 
 
 def place_in_words(center: Center) -> str:
