@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import obnox
-from obnox import ObnoxError, ObnoxWarning
+from obnox import Network, ObnoxError, ObnoxWarning
 from obnox._io import bulk
 
 CLEAN = "source,target,length\n007,7,1.5\n7,NA,1200.25\nNA,Säge,2\n"
@@ -129,6 +129,38 @@ def test_a_long_cell_is_read_and_leaves_the_limit_of_csv_alone(file):
     limit = csv.field_size_limit()
     network = obnox.read(file("a.csv", f"u,v,length,note\n1,2,3,{'x' * (limit + 1)}\n"))
     assert (len(network.edge_attributes(0)["note"]), csv.field_size_limit()) == (limit + 1, limit)
+
+
+@pytest.mark.parametrize(
+    "read", [obnox.read, lambda path, **ends: Network.from_graph(pd.read_csv(path), **ends)]
+)
+def test_ends_are_the_very_columns_that_are_named(file, read):
+    path = file("a.csv", "Node (to),Node (from),length\n1,2,3\n")
+    assert edges(read(path, ends=("Node (from)", "Node (to)"))) == [(2, 1, 3)]
+    with pytest.raises(ObnoxError, match="mean the same"):
+        read(path, ends=("Node (from)", "node"))
+    for second in ("source", "Source"):
+        with pytest.raises(ObnoxError, match="'source' twice"):
+            read(file("b.csv", NUMBERED), ends=("source", second))
+
+
+def test_what_a_name_says_in_brackets_tells_columns_apart(file):
+    heading = "u,v,Cost (bike),Cost (car),Reverse cost (bike),Reverse cost (car)\n"
+    roads = file("a.csv", heading + "1,2,10,3,20,5\n")
+    sites = file("s.csv", "vertex,Delay (day),Delay (night),Risk (2020)\n2,100,200,7\n")
+    network, options = obnox.read(roads, length="cost (car)", directed=True), {"distance": "from-sites"}
+    assert obnox.center(network, [1], **options).value == 3
+    assert obnox.center(network, sites, site_delay="delay [night]", **options).value == 205
+    assert obnox.center(network, obnox.Layer(sites, weight="risk"), **options).value == 35
+    with pytest.raises(ObnoxError, match=r"no column 'Risk \(2030\)'"):
+        obnox.center(network, obnox.Layer(sites, weight="Risk (2030)"), **options)
+    with pytest.raises(ObnoxError, match=r"no column 'Length \(km\)'"):
+        obnox.read(file("b.csv", "u,v,Length (m)\n1,2,3\n"), length="Length (km)")
+
+
+@pytest.mark.parametrize("cell", ['="b"', "b\xa0", "\u200bb"])
+def test_one_padded_id_among_plain_ones_is_the_same_vertex(file, cell):
+    assert list(obnox.read(file("a.csv", f"u,v,length\na,b,1\n{cell},c,1\n")).vertices) == ["a", "b", "c"]
 
 
 def test_vertices_may_be_called_u_and_v(file):

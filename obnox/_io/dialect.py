@@ -2,7 +2,7 @@
 
 import importlib.util
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -40,28 +40,6 @@ class Dialect(NamedTuple):
     """Of the rows, in the text."""
     top: list[list[str]]
     """The first rows, to judge the columns by."""
-
-
-def key_of(name: object) -> str:
-    """A column's name without case, punctuation or a unit in brackets.
-
-    >>> key_of("From_Node"), key_of(" Length (m)")
-    ('fromnode', 'length')
-    """
-    return re.sub(r"\(.*\)|\[.*\]|[\W_]", "", str(name).casefold())
-
-
-def find_column(names: Sequence[object], spellings: Sequence[str], origin: str) -> int | None:
-    """The column with the first of some spellings that occurs."""
-    keys = [key_of(name) for name in names]
-    for spelling in spellings:
-        found = [column for column, key in enumerate(keys) if key == spelling]
-        if len(found) > 1:
-            both = " and ".join(show(names[column]) for column in found[:2])
-            raise ObnoxError(f"{origin}: the columns {both} mean the same. Rename or remove one.")
-        if found:
-            return found[0]
-    return None
 
 
 def cleaned(cell: str) -> str:

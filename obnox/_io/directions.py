@@ -9,9 +9,9 @@ import numpy as np
 from obnox._arrays import Flags
 from obnox._errors import ObnoxError, choices, show
 from obnox._graph.source import Column, Table
-from obnox._io.dialect import key_of
 from obnox._io.headings import spelling_among
 from obnox._io.request import Request
+from obnox._io.spelling import columns_like, key_of
 from obnox._network.columns import is_missing, plain
 
 _ONE_WAY = ("oneway", "isoneway", "onewaycode")
@@ -36,7 +36,7 @@ def reverse_column(names: Sequence[str], length: str, request: Request) -> str |
 def _partner(names: Sequence[str], length: str) -> str | None:
     key = key_of(length)
     spellings = {f"reverse{key}", f"rev{key}", f"{key}reverse", f"{key}rev", "rcost" * (key == "cost")} - {""}
-    return next((name for name in names if key_of(name) in spellings), None)
+    return next((names[column] for column in columns_like(names, length, spellings)), None)
 
 
 def _named(names: Sequence[str], wanted: str, argument: str, origin: str) -> str:

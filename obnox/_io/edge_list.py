@@ -9,15 +9,15 @@ from obnox._errors import ObnoxError, show
 from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
 from obnox._io.bulk import read_edges
-from obnox._io.dialect import find_column, key_of
 from obnox._io.directions import reverse_column
-from obnox._io.headings import ENDS, keys_among, length_column, no_such_ends, spelling_among
+from obnox._io.headings import ENDS, end_columns, keys_among, length_column, no_such_ends, spelling_among
 from obnox._io.lines import Drawn, read_drawn
 from obnox._io.numerals import is_number
 from obnox._io.places import GEOMETRIES, geometry_column, is_drawing, is_header, parsed_geometries, says_where
 from obnox._io.request import Loaded, Request, numbered
 from obnox._io.rows import SheetRows
 from obnox._io.sheet import Sheet
+from obnox._io.spelling import find_column, key_of
 from obnox._io.workbook import open_table
 from obnox._network.columns import check_lengths
 
@@ -57,9 +57,8 @@ def read_edge_list(request: Request) -> Loaded:
     if sheet.names is None:
         names = _names_by_position(sheet, request)
         source, target = 0, 1
-    elif keys := keys_among(sheet.names, pairs):
-        names = sheet.names
-        source, target = (find_column(names, [key], sheet.path) or 0 for key in keys)
+    elif ends := end_columns(sheet.names, request.ends, sheet.path):
+        names, (source, target) = sheet.names, ends
     else:
         return _read_lines(sheet, sheet.names, request)
     others = {name: column for column, name in enumerate(names) if name and column not in {source, target}}

@@ -9,7 +9,7 @@ from obnox._errors import ObnoxError, show
 from obnox._geo.crs import crs_text
 from obnox._graph.facts import Facts
 from obnox._graph.source import Column, Table
-from obnox._io.headings import ends_among, length_column, no_such_ends
+from obnox._io.headings import end_columns, length_column, no_such_ends, usual_ends
 from obnox._io.lines import Drawn, read_drawn
 from obnox._io.places import geometry_column, parsed_geometries
 from obnox._io.request import Loaded, Request, numbered
@@ -37,9 +37,13 @@ def read_frame(frame: Any, request: Request) -> Loaded:
         geometries, crs = parsed_geometries(rows, drawing)
     crs = request.crs or crs
     columns = {str(name): _column(frame.iloc[:, c]) for c, name in enumerate(rows.names) if c != drawing}
-    ends = None if is_layer and request.ends is None else ends_among(list(columns), request.ends)
-    if ends is None and request.ends is not None:
-        raise no_such_ends(origin, request.ends, list(columns))
+    names = list(columns)
+    if request.ends is None:
+        ends = None if is_layer else usual_ends(names)
+    elif found := end_columns(names, request.ends, origin):
+        ends = names[found[0]], names[found[1]]
+    else:
+        raise no_such_ends(origin, request.ends, names)
     if ends is None and geometries is not None:
         return read_drawn(Drawn(geometries, columns, crs, index), request)
     if ends is None:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from obnox._errors import ObnoxError, choices, show, warn
-from obnox._io.dialect import find_column, key_of
+from obnox._io.spelling import column_named, columns_like, find_column, key_of
 from obnox._network.lengths import is_distance, point_out_rivals
 
 MEASURED = "geometry_length"
@@ -41,26 +41,38 @@ def keys_among(names: Sequence[object], wanted: Sequence[tuple[str, ...]]) -> tu
     return next((some for some in wanted if keys.issuperset(some)), ())
 
 
-def ends_among(names: Sequence[Any], ends: Sequence[str] | None = None) -> tuple[Any, Any] | None:
-    """The two columns of vertices: `ends` in any spelling, or else a usual pair."""
-    keys = keys_among(names, ENDS if ends is None else [tuple(map(key_of, ends))])
-    found = [next(name for name in names if key_of(name) == key) for key in keys]
+def usual_ends(names: Sequence[Any]) -> tuple[Any, Any] | None:
+    """The two columns that are called like vertices."""
+    found = [next(name for name in names if key_of(name) == key) for key in keys_among(names, ENDS)]
     return (found[0], found[1]) if found else None
+
+
+def end_columns(names: Sequence[str], ends: Sequence[str] | None, origin: str) -> tuple[int, int] | None:
+    """The positions of the columns of vertices: `ends`, or else a usual pair."""
+    if ends is None:
+        found = [find_column(names, [key], origin) for key in keys_among(names, ENDS)]
+    else:
+        found = [column_named(names, end, origin) for end in ends]
+    source, target = found or (None, None)
+    if source is None or target is None:
+        return None
+    if source == target:
+        raise ObnoxError(
+            f"{origin}: ends= (--ends) names {show(names[source])} twice. Name two different columns."
+        )
+    return source, target
 
 
 def spelling_among(names: Sequence[str], wanted: str) -> str:
     """A column's name as the table has it, if it differs only in case and punctuation."""
-    alike = [name for name in names if key_of(name) == key_of(wanted)]
-    return alike[0] if len(alike) == 1 else wanted
+    alike = columns_like(names, wanted)
+    return names[alike[0]] if len(alike) == 1 else wanted
 
 
 def length_column(names: Sequence[str], wanted: Any, origin: str, can_measure: bool) -> str | None:
     """The column that `wanted` names, or else the one that is called like lengths."""
     if isinstance(wanted, str):
-        found = (
-            names.index(wanted) if names.count(wanted) == 1 else find_column(names, [key_of(wanted)], origin)
-        )
-        if found is None:
+        if (found := column_named(names, wanted, origin)) is None:
             raise ObnoxError(f"{origin} has no column {wanted!r}. {choices(wanted, names)}")
         return names[found]
     if wanted is not None:

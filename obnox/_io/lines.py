@@ -15,9 +15,9 @@ from obnox._geo.polylines import LINE_TYPES, LineColumn, Polylines
 from obnox._geo.wkb import Unpacked
 from obnox._graph.facts import TOLERANCE, Facts
 from obnox._graph.source import Column, Table, cells_at
-from obnox._io.dialect import key_of
-from obnox._io.headings import LEVELS, MEASURED, ends_among
+from obnox._io.headings import LEVELS, MEASURED, usual_ends
 from obnox._io.request import Loaded, Request
+from obnox._io.spelling import key_of
 
 
 class Drawn(NamedTuple):
@@ -66,7 +66,7 @@ def read_drawn(drawn: Drawn, request: Request) -> Loaded:
         row_index=drawn.index,
         share=np.divide(length, whole, out=1 / np.bincount(row)[row], where=whole > 0),
         units={MEASURED: drawn.crs and "m"},
-        own_ends=ends_among(list(drawn.columns)),
+        own_ends=usual_ends(list(drawn.columns)),
         tolerance=tolerance,
         joins=found.joins,
         levels=found.levels,

@@ -10,9 +10,9 @@ from obnox._geo.crs import could_be_degrees, is_geographic
 from obnox._graph.source import Table
 from obnox._io import places
 from obnox._io.compression import ENDINGS
-from obnox._io.dialect import find_column
 from obnox._io.request import Request
 from obnox._io.sheet import Sheet
+from obnox._io.spelling import find_column
 from obnox._io.text import read_text, suffix_of
 from obnox._io.transport import read_dimacs_coordinates
 from obnox._io.workbook import open_table

@@ -9,8 +9,8 @@ import numpy as np
 from obnox._errors import ObnoxError, require, show
 from obnox._geo.crs import WGS84
 from obnox._geo.figures import Geometries
-from obnox._io.dialect import find_column, key_of
 from obnox._io.rows import Rows
+from obnox._io.spelling import find_column, key_of
 from obnox._network.units import words_of
 
 VERTICES = ("vertex", "node", "vertexid", "nodeid", "vertices", "nodes")

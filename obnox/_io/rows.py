@@ -8,9 +8,9 @@ import numpy as np
 
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, choices, show
-from obnox._io.dialect import find_column, key_of
 from obnox._io.numerals import parse_numbers
 from obnox._io.sheet import Sheet
+from obnox._io.spelling import column_named
 from obnox._network.columns import is_blank, is_mapping, numbers
 from obnox._network.matching import matching
 
@@ -47,9 +47,7 @@ class Rows(ABC):
 
     def column(self, name: Any, argument: str) -> int:
         """The column that the caller names, spelt exactly or else with other case and punctuation."""
-        if self.names.count(name) == 1:
-            return self.names.index(name)
-        if (found := find_column(self.names, [key_of(name)], self.origin)) is None:
+        if (found := column_named(self.names, name, self.origin)) is None:
             raise ObnoxError(
                 f"{self.origin} has no column {show(name)} for {argument}. {choices(name, self.names)}"
             )

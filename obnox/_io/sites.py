@@ -13,13 +13,13 @@ from obnox._geo.crs import crs_text
 from obnox._geo.figures import Geometries
 from obnox._io import layers, places
 from obnox._io.compression import StrPath
-from obnox._io.dialect import find_column, key_of
 from obnox._io.instructions import Layer
 from obnox._io.numerals import is_number
 from obnox._io.osm.extract import CREDIT
 from obnox._io.osm.features import PREFIX, read_features
 from obnox._io.rows import FrameRows, Rows, SheetRows, is_frame
 from obnox._io.sniffing import format_of
+from obnox._io.spelling import column_named, find_column
 from obnox._io.weights import point_out_numbers, weight_column, weights_of
 from obnox._io.workbook import open_table
 from obnox._network.columns import check_delays, is_blank
@@ -93,7 +93,7 @@ def table_of(layer: Layer, noun: str = "site", delay_column: str | None = None) 
     )
     weight = weight_column(layer, rows) if noun == "site" else None
 
-    delay = find_column(names, [key_of(delay_column)], origin) if delay_column else None
+    delay = column_named(names, delay_column, origin) if delay_column else None
     delay = rows.column(layer.delay, "delay") if isinstance(layer.delay, str) else delay
 
     vertex = drawn = crs = delays = None

@@ -10,8 +10,8 @@ import numpy as np
 from obnox._arrays import Floats, Ints
 from obnox._errors import ObnoxError, counted, show, warn
 from obnox._graph.source import Column, Table
-from obnox._io.dialect import key_of
 from obnox._io.request import Loaded, Request, numbered
+from obnox._io.spelling import key_of
 from obnox._io.text import at_line, check_declared, line_of, read_text
 from obnox._network.columns import check_lengths
 

@@ -8,10 +8,10 @@ import numpy as np
 from obnox._arrays import Floats
 from obnox._errors import ObnoxError, show, warn
 from obnox._io import places
-from obnox._io.dialect import find_column, key_of
 from obnox._io.instructions import Layer
 from obnox._io.numerals import is_number
 from obnox._io.rows import Rows
+from obnox._io.spelling import find_column, key_of
 from obnox._network.columns import check_weights
 from obnox._network.units import words_of
 
