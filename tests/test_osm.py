@@ -172,6 +172,8 @@ def test_the_points_of_a_plan_get_the_notes_that_a_center_gets(path, capsys):
     notes = capsys.readouterr().err
     assert "Point 1 is at the rim of the extract" in notes
     assert "Point 1 is in a tunnel" in notes
+    assert main(["disperse", *flags, "-k", "2"]) == 0
+    assert "Points 1 and 2 are at the rim" in capsys.readouterr().err
 
 
 def test_the_command_credits_a_rule_from_an_extract(path, file, capsys):
