@@ -346,6 +346,15 @@ def test_verify_catches_a_wrong_plan_and_says_what_it_leaves(question, caplog):
     assert not obnox.verify(road(), plan, [0], at="vertices", locations=[0, 1])
 
 
+def test_every_point_of_a_large_plan_has_its_number_on_the_map():
+    plan = obnox.disperse(road(), [], 15)
+    texts = [text for ax in obnox.plot(road(), plan, []).figure.axes for text in ax.texts]
+    numbered = {int(text.get_text()): text.xy for text in texts if text.get_text().isdigit()}
+    assert [numbered[rank][0] for rank in range(1, 16)] == pytest.approx(
+        [p.coordinates[0] for p in plan.points]
+    )
+
+
 def test_plans_are_written_and_drawn(tmp_path):
     sites = points((0, 0))
     plan = obnox.add_sites(road(), sites, 2, locations=PLOTS)

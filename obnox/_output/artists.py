@@ -24,6 +24,7 @@ from obnox._output.style import (
     LINE_COVER,
     RIMMED,
     SQUARE,
+    UNCOVERED_MARKS,
     Label,
     Layer,
     labels_of,
@@ -68,7 +69,7 @@ def draw_view(scene: Scene, layers: list[Layer], view: View, ax: Any) -> None:
         lines = _thinned(lines, view) if is_large else lines
         if layer.kind in {"dot", "star"}:
             drawn = _marks(layer, lines.xy, width, ax)
-            obstacles += [(lines.xy, width * POINTS)] if len(seen) <= FEW_MARKS else []
+            obstacles += [(lines.xy, width * POINTS)] if len(seen) <= UNCOVERED_MARKS else []
         elif layer.kind == "line":
             drawn = _lines(layer, lines, None if layer.shade is None else layer.shade[seen], width, ax)
         else:

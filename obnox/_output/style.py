@@ -32,6 +32,7 @@ _LONGEST_LABEL = 40  # letters
 SQUARE = 40  # pixels
 LINE_COVER = 0.14  # lines get thinner, so as to cover no more of their squares
 FEW_MARKS = 20  # up to so many in a view keep their full size
+UNCOVERED_MARKS = 100  # up to so many in a view are kept clear of labels
 RIMMED = 4.0  # pixels: a smaller dot is all rim, and is drawn in plain grey instead
 CROWD = "#9a9a9a"
 CASING = 2.4  # pixels, of both sides of a line together
@@ -130,11 +131,14 @@ def labels_of(scene: Scene) -> list[Label]:
     """The most important first. One that finds no room is left out when it is drawn."""
     sites, ranked = scene.sites, scene.centers[:_MOST_LABELS] if len(scene.centers) > 1 else []
     is_first = sites.binding | _are_new(scene)
+    numbered = np.flatnonzero(_are_new(scene) & (_MOST_LABELS < scene.new_sites <= UNCOVERED_MARKS))
+    is_first[numbered] = False
     named = np.flatnonzero(is_first)[:_MOST_LABELS]
     if len(sites.xy) <= (_MOST_LABELS if scene.served is None else _MOST_AREA_LABELS):
         named = np.r_[named, np.flatnonzero(~is_first & np.isfinite(sites.xy).all(axis=1))]
     return [
         *(Label(str(rank), mark.xy, ACCENT, True) for rank, mark in enumerate(ranked, 1)),
+        *(Label(str(rank), sites.xy[site], _NEW) for rank, site in enumerate(numbered.tolist(), 1)),
         *(Label(one_line(sites.name(site)), sites.xy[site], INK) for site in named.tolist()),
     ]
 

@@ -71,6 +71,7 @@ def page_of(scene: Scene, tiles: Tiles | None = None) -> str:
             "lineCover": style.LINE_COVER,
             "square": style.SQUARE,
             "fewMarks": style.FEW_MARKS,
+            "uncoveredMarks": style.UNCOVERED_MARKS,
             "rimmed": style.RIMMED,
             "crowd": style.CROWD,
             "casing": style.CASING,

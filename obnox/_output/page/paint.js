@@ -126,7 +126,7 @@ function* paintMarks({ pen, view }, layer, marks, size, taken) {
     const [x, y] = onScreen(view, layer.x[mark], layer.y[mark]);
     if (isSpeck) pen.fillRect(x - size / 2, y - size / 2, size, size);
     else paintMark(pen, layer, x, y, size);
-    if (marks.length <= scene.style.fewMarks) taken.push([x - 0.4 * size, y - 0.4 * size, x + 0.4 * size, y + 0.4 * size]);
+    if (marks.length <= scene.style.uncoveredMarks) taken.push([x - 0.4 * size, y - 0.4 * size, x + 0.4 * size, y + 0.4 * size]);
     if (count % POINTS_A_BATCH === 0) yield;
   }
 }
