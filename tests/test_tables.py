@@ -139,6 +139,8 @@ def test_ends_are_the_very_columns_that_are_named(file, read):
     assert edges(read(path, ends=("Node (from)", "Node (to)"))) == [(2, 1, 3)]
     with pytest.raises(ObnoxError, match="mean the same"):
         read(path, ends=("Node (from)", "node"))
+    with pytest.raises(ObnoxError, match=r"no column 'Node \(via\)'"):
+        read(path, ends=("Node (from)", "Node (via)"))
     for second in ("source", "Source"):
         with pytest.raises(ObnoxError, match="'source' twice"):
             read(file("b.csv", NUMBERED), ends=("source", second))

@@ -90,5 +90,5 @@ def length_column(names: Sequence[str], wanted: Any, origin: str, can_measure: b
 
 
 def no_such_ends(origin: str, ends: Sequence[str], names: Sequence[object]) -> ObnoxError:
-    missing = next((end for end in ends if key_of(end) not in map(key_of, names)), ends[0])
+    missing = next((end for end in ends if not columns_like(names, end)), ends[0])
     return ObnoxError(f"{origin} has no column {show(missing)} for ends= (--ends). {choices(missing, names)}")
