@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from obnox._arrays import Adjacency, Edges, Flags, Floats, Ints, Streets, frozen
-from obnox._graph.structure import adjacency_of, reached_from
+from obnox._graph.structure import adjacency_of, reached_from, shortest_of_each
 
 _TRIES = 8  # vertices from which the main part is looked for: most of a road network lies in it
 
@@ -31,13 +31,7 @@ class Digraph:
     def _arcs(self) -> Edges:
         u, v, _, forth, back = self._streets
         arcs = Edges.of(np.r_[u, v], np.r_[v, u], np.r_[forth, back])
-        arcs = arcs.take((arcs.length < np.inf) & (arcs.u != arcs.v))
-        pair = arcs.u.astype(np.int64) * self.n + arcs.v
-        order = np.argsort(pair)
-        first = np.flatnonzero(np.diff(pair[order], prepend=-1))
-        return Edges.of(
-            *np.divmod(pair[order[first]], max(self.n, 1)), np.minimum.reduceat(arcs.length[order], first)
-        )
+        return shortest_of_each(self.n, arcs.take(arcs.length < np.inf))
 
     @property
     def m(self) -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from obnox._arrays import Adjacency, Edges, Flags, Floats, Ints
-from obnox._graph.structure import adjacency_of, components_of
+from obnox._graph.structure import adjacency_of, components_of, shortest_of_each
 
 MAX_SIZE = 1_000_000_000  # of vertices, and of edges: arcs are counted in 32 bits
 _FRAGMENT = 0.05
@@ -40,12 +40,8 @@ class Graph:
     @cached_property
     def simple(self) -> "Graph":
         """The same distances without loops and parallel edges. Edges have ``u < v`` and are sorted."""
-        proper = self.edges.take(self.u != self.v)
-        pair = np.minimum(proper.u, proper.v).astype(np.int64) * self.n + np.maximum(proper.u, proper.v)
-        order = np.argsort(pair)
-        first = np.flatnonzero(np.diff(pair[order], prepend=-1))
-        u, v = np.divmod(pair[order[first]], max(self.n, 1))
-        return Graph(self.n, u, v, np.minimum.reduceat(proper.length[order], first))
+        rising = Edges(np.minimum(self.u, self.v), np.maximum(self.u, self.v), self.length)
+        return Graph(self.n, *shortest_of_each(self.n, rising))
 
     @cached_property
     def component(self) -> Ints:

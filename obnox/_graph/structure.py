@@ -100,3 +100,12 @@ def _flood(adjacency: Adjacency, reached: Flags, waiting: Ints, size: int) -> No
             if not reached[head] and adjacency.length[arc] < np.inf:
                 reached[head], waiting[size] = True, head
                 size += 1
+
+
+def shortest_of_each(n: int, edges: Edges) -> Edges:
+    """One edge for each ``(u, v)`` that occurs, with the least of its lengths. They are sorted, and none is a loop."""
+    u, v, length = edges.take(edges.u != edges.v)
+    pair = u.astype(np.int64) * n + v
+    order = np.argsort(pair)
+    first = np.flatnonzero(np.diff(pair[order], prepend=-1))
+    return Edges.of(*np.divmod(pair[order[first]], max(n, 1)), np.minimum.reduceat(length[order], first))
