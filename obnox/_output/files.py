@@ -124,9 +124,7 @@ def _write_geojson(features: Features, draft: Path) -> None:
             "Some of the result lies on edges without coordinates. Give every vertex an x and a y."
         )
     moved = features._replace(lines=features.lines._replace(xy=transformed(xy, features.crs, WGS84)))
-    draft.write_text(
-        as_json({"type": "FeatureCollection", "features": moved.as_geojson()}) + "\n", encoding="utf-8"
-    )
+    draft.write_text(as_json(moved.as_collection()) + "\n", encoding="utf-8")
 
 
 def as_json(content: Any) -> str:

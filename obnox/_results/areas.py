@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from html import escape
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,8 +13,8 @@ from obnox._geo.shapes import needed
 from obnox._graph.structure import grouped
 from obnox._network.attributes import attribute_columns
 from obnox._network.model import Model
-from obnox._results.features import Columns, Features, beside, html_table, listed
-from obnox._results.stretches import Stretch, columns_of, length_in_words, metres_of
+from obnox._results.features import Columns, Features, beside, html_table
+from obnox._results.stretches import Stretch, columns_of, each_stretch, length_in_words, metres_of
 
 _MOST_LISTED = 20
 
@@ -86,10 +85,11 @@ class ServiceAreas:
         summary, (first, order) = self._summary(), grouped(self._served.site, len(self))
         for site in np.argsort(-self._worst, kind="stable").tolist():
             own = self._served.take(order[first[site] : first[site + 1]])
-            rows = zip(*listed(columns_of(self._model, own.stretches)).values(), strict=True)
             totals = {key: column[site] for key, column in summary.items()}
             yield ServiceArea(
-                **totals, stretches=tuple(map(Stretch._make, rows)), costs=tuple(own.peak.tolist())
+                **totals,
+                stretches=tuple(each_stretch(self._model, own.stretches)),
+                costs=tuple(own.peak.tolist()),
             )
 
     def __repr__(self) -> str:
@@ -110,8 +110,7 @@ class ServiceAreas:
         return "\n".join(f"{site}: {text}" for site, text in self._rows())
 
     def _repr_html_(self) -> str:
-        rows = [(escape(site), text) for site, text in self._rows()]
-        return html_table("Service areas", rows + ([("data", self.credit)] if self.credit else []))
+        return html_table("Service areas", self._rows() + ([("data", self.credit)] if self.credit else []))
 
     def to_dataframe(self) -> Any:
         """One row a site, the worst served first. Needs pandas."""
@@ -126,7 +125,7 @@ class ServiceAreas:
     def __geo_interface__(self) -> dict[str, Any]:
         if self._model.shapes is None:
             raise AttributeError("This network has no coordinates, so its areas have no __geo_interface__.")
-        return {"type": "FeatureCollection", "features": features_of_areas(self, True).as_geojson()}
+        return features_of_areas(self, True).as_collection()
 
 
 def served_in(areas: ServiceAreas) -> tuple[Model, Served]:

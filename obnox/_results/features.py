@@ -14,18 +14,8 @@ Cells = list[Any] | NDArray[Any]
 """An array holds int64, float64 or bool, and nothing is missing from it."""
 Columns = dict[str, Cells]
 
-_RESERVED = {
-    "fid",
-    "geom",
-    "geometry",
-    "wkt",
-    "x",
-    "y",
-    "rank",
-    "plan_value",
-    "plan_bound",
-    "plan_optimal",
-}  # columns that some format or writer adds
+# Columns that some format or writer adds.
+_RESERVED = {"fid", "geom", "geometry", "wkt", "x", "y", "rank", "plan_value", "plan_bound", "plan_optimal"}
 
 
 class Features(NamedTuple):
@@ -61,6 +51,9 @@ class Features(NamedTuple):
             for xy, row in zip(self.lines.each(), self.rows(), strict=True)
         ]
 
+    def as_collection(self) -> dict[str, Any]:
+        return {"type": "FeatureCollection", "features": self.as_geojson()}
+
     def as_frame(self, purpose: str) -> Any:
         assert self.lines is not None
         geopandas, shapely = (require(name, "geo", purpose) for name in ("geopandas", "shapely"))
@@ -94,8 +87,14 @@ def beside(own: Columns, ours: Columns, attributes: Mapping[Any, Cells]) -> Colu
     return columns
 
 
+def text_table(rows: list[tuple[str, str]]) -> str:
+    return "\n".join(f"{label:12}{text}" for label, text in rows)
+
+
 def html_table(caption: str, rows: list[tuple[str, str]]) -> str:
     """For a notebook."""
     left = ' style="text-align:left"'
-    body = "".join(f"<tr><th{left}>{label}</th><td{left}>{escape(text)}</td></tr>" for label, text in rows)
+    body = "".join(
+        f"<tr><th{left}>{escape(label)}</th><td{left}>{escape(text)}</td></tr>" for label, text in rows
+    )
     return f"<table><caption>{caption}</caption>{body}</table>"

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from obnox._errors import counted, figure
-from obnox._results.features import Features, html_table
+from obnox._results.features import Features, html_table, text_table
 from obnox._results.points import Center, features_of_centers, place_in_words
 
 _MOST_LISTED = 20
@@ -80,7 +80,7 @@ class Plan:
         return [*rows, ("data", self.credit)] if self.credit else rows
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:12}{text}" for label, text in self._rows())
+        return text_table(self._rows())
 
     def _repr_html_(self) -> str:
         return html_table("Plan", self._rows())
@@ -93,7 +93,7 @@ class Plan:
     def __geo_interface__(self) -> dict[str, Any]:
         if example_of(self).coordinates is None:
             raise AttributeError("This plan has no coordinates, so it has no __geo_interface__.")
-        return {"type": "FeatureCollection", "features": features_of_plan(self, True).as_geojson()}
+        return features_of_plan(self, True).as_collection()
 
 
 def example_of(plan: Plan) -> Center:

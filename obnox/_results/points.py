@@ -8,7 +8,7 @@ import numpy as np
 
 from obnox._errors import ObnoxError, figure
 from obnox._geo.polylines import Polylines
-from obnox._results.features import Columns, Features, beside, html_table
+from obnox._results.features import Columns, Features, beside, html_table, text_table
 
 
 @dataclass(frozen=True)
@@ -133,7 +133,7 @@ class Center:
         return [*rows, ("data", self.credit)] if self.credit else rows
 
     def __str__(self) -> str:
-        return "\n".join(f"{label:12}{text}" for label, text in self._rows())
+        return text_table(self._rows())
 
     def _repr_html_(self) -> str:
         return html_table("Obnoxious center", self._rows())

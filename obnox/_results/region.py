@@ -14,8 +14,8 @@ from obnox._graph.stretches import Stretches
 from obnox._network.attributes import attribute_columns
 from obnox._network.model import Model
 from obnox._network.units import SECONDS
-from obnox._results.features import Columns, Features, beside, html_table, listed
-from obnox._results.stretches import Stretch, columns_of, length_in_words, metres_of
+from obnox._results.features import Columns, Features, beside, html_table
+from obnox._results.stretches import Stretch, columns_of, each_stretch, length_in_words, metres_of
 
 
 class Extent(NamedTuple):
@@ -86,9 +86,7 @@ class Region:
         return len(self._stretches.edge)
 
     def __iter__(self) -> Iterator[Stretch]:
-        return map(
-            Stretch._make, zip(*listed(columns_of(self._model, self._stretches)).values(), strict=True)
-        )
+        return each_stretch(self._model, self._stretches)
 
     def __repr__(self) -> str:
         stretches = counted(len(self), "stretch", "stretches")
@@ -107,7 +105,7 @@ class Region:
     def __geo_interface__(self) -> dict[str, Any]:
         if self._model.shapes is None:
             raise AttributeError("This network has no coordinates, so its region has no __geo_interface__.")
-        return {"type": "FeatureCollection", "features": features_of_region(self, True).as_geojson()}
+        return features_of_region(self, True).as_collection()
 
 
 def extent_of(region: Region) -> Extent:

@@ -1,5 +1,6 @@
 """Stretches as results show them: in the caller's ids, and by their length."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from obnox._graph.stretches import Stretches
 from obnox._network.ids import ids_at
 from obnox._network.model import Model
 from obnox._network.units import METRES, SECONDS
-from obnox._results.features import Columns
+from obnox._results.features import Columns, listed
 
 
 class Stretch(NamedTuple):
@@ -29,6 +30,10 @@ def columns_of(model: Model, stretches: Stretches) -> Columns:
     edge, start, end = stretches
     u, v = (ids_at(model.ids.vertices, ends[edge]) for ends in (model.graph.u, model.graph.v))
     return {"edge": ids_at(model.ids.edges, model.position(edge)), "u": u, "v": v, "start": start, "end": end}
+
+
+def each_stretch(model: Model, stretches: Stretches) -> Iterator[Stretch]:
+    return map(Stretch._make, zip(*listed(columns_of(model, stretches)).values(), strict=True))
 
 
 def metres_of(model: Model, stretches: Stretches) -> Floats | None:
