@@ -10,6 +10,7 @@ from obnox._costs.straight.flat import FlatSites
 from obnox._errors import ObnoxError, counted, roughly
 from obnox._network.units import METRES
 from obnox._output.files import Result, centers_in
+from obnox._results.areas import ServiceAreas
 from obnox._results.plan import Plan
 from obnox._results.points import Center
 from obnox._results.region import Region, extent_of
@@ -42,10 +43,10 @@ def notes_on(inputs: Inputs, result: Result) -> Iterator[str]:
         yield f"The vertex numbers are obnox's own. For the layer's, add --ends {' '.join(ends)}."
     if isinstance(result, Region):
         ignored = len(np.unique(extent_of(result).unreached.edge))
-    elif isinstance(result, Plan):
+    elif isinstance(result, Plan | ServiceAreas):
         ignored = result.ignored_edges
     else:
-        ignored = center.stats["ignored_edges"] if center else getattr(result, "ignored_edges", 0)
+        ignored = center.stats["ignored_edges"] if center else 0
     if ignored:
         yield f"Left out {counted(ignored, 'edge')} that no site reaches."
 
@@ -76,14 +77,14 @@ def _by_the_straight_line(inputs: Inputs, points: dict[int, Center]) -> Iterator
         return
     lines, near, at_rim = flat.plane.courses.lines, [], []
     scale = METRES.get(model.unit or "", lines.step_sizes.sum() / (model.graph.total_length or 1))
-    known = np.r_[lines.xy, flat.sides.start]
+    rim = _reach_of(np.r_[lines.xy, flat.sides.start]) if is_extract else np.inf
     for rank, point in points.items():
         here = flat.plane.project(model.shapes.unbroken(np.array([point.coordinates])))[0]
         site, cost = flat.cheapest(here)
         distance = cost / sites.weights[site]
         if is_along and cost < _MUCH_NEARER * point.value * scale:
             near.append((distance, rank, site))
-        if is_extract and _room(known - here) < _MUCH_NEARER * distance:
+        if (rim - _reach_of(here[None])).min() < _MUCH_NEARER * distance:
             at_rim.append(rank)
     if near:
         distance, rank, site = min(near)
@@ -101,9 +102,9 @@ def _by_the_straight_line(inputs: Inputs, points: dict[int, Center]) -> Iterator
         )
 
 
-def _room(known: Floats) -> float:
-    """About how far the origin lies inside the convex hull of some points."""
-    places = known @ (1, 1j)
-    return float(
-        min((places * direction).real.max() for direction in np.exp(2j * np.pi * np.arange(16) / 16))
+def _reach_of(xy: Floats) -> Floats:
+    """How far some points reach in each of 16 directions, which outlines their convex hull."""
+    places = xy @ (1, 1j)
+    return np.array(
+        [(places * direction).real.max() for direction in np.exp(2j * np.pi * np.arange(16) / 16)]
     )
