@@ -127,10 +127,11 @@ def test_it_scans_each_vertex_once_on_any_graph(lengths):
 @pytest.mark.parametrize("method", ["planar", "planar-randomized"])
 def test_planar_passes_use_no_other_search(monkeypatch, method):
     calls, original = [], spread.Spreader.spread
-    monkeypatch.setattr(spread.Spreader, "spread", lambda *a: (calls.append(1), original(*a)))
+    monkeypatch.setattr(spread.Spreader, "spread", lambda *a: (calls.append(a[2]), original(*a)))
     found = obnox.center(as_network(GRID), SITES, method=method)
     assert found.stats["rounds"] > 2
-    assert len(calls) <= 3 + found.stats["searches"]  # 3 are of the one pass that lists the binding sites
+    assert sum(time > 0 for time in calls) <= 3  # those of the one pass that lists the binding sites
+    assert len(calls) <= 3 + found.stats["searches"]  # a search from one vertex is made at time 0
 
 
 def scrambled(function):
