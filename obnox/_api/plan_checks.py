@@ -9,7 +9,7 @@ import numpy as np
 from obnox._api.instance import Options
 from obnox._api.planning import Planning
 from obnox._api.points import locate
-from obnox._costs.cost import TOLERANCE
+from obnox._costs.cost import TOLERANCE, Cost
 from obnox._graph.stretches import Stretches
 from obnox._plans.rulers import spot_of
 from obnox._results.plan import Plan, example_of
@@ -18,6 +18,11 @@ from obnox._results.plan import Plan, example_of
 def points_of(planning: Planning, plan: Plan) -> Stretches:
     edges, offsets = np.reshape([locate(planning.model, point) for point in plan.points], (-1, 2)).T
     return Stretches(edges.astype(np.int64), offsets.copy(), offsets.copy())
+
+
+def cost_after(planning: Planning, plan: Plan, points: Stretches) -> Cost:
+    """From the existing sites and the plan's, given its `points_of`."""
+    return planning.cost_with(points, plan.weight, np.array(plan.delays) if any(plan.delays) else None)
 
 
 def plan_holds(graph: Any, plan: Plan, sites: Any, locations: Any, options: Options) -> bool:
@@ -53,7 +58,7 @@ def _service_holds(planning: Planning, plan: Plan, points: Stretches) -> bool:
     demand, locations = planning.demand()
     if len(plan.delays) != len(plan.points) or not _all_lie_on(planning, locations.points, points):
         return False
-    cost = planning.cost_with(points, plan.weight, np.array(plan.delays) if any(plan.delays) else None)
+    cost = cost_after(planning, plan, points)
     return (
         len(cost.sites) > 0
         and cost.reaches(demand)

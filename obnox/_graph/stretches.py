@@ -75,14 +75,6 @@ class Stretches(NamedTuple):
         left = self.take(touched).intersection(other.rest(graph))
         return self.take(~touched).union(left.take(left.start < left.end))
 
-    def hold(self, points: "Stretches") -> Flags:
-        """Whether each of some points, in any order, lies in a stretch."""
-        if len(self.edge) == 0:
-            return np.zeros(len(points.edge), bool)
-        wanted = sort_keys(points.edge, points.start)
-        before = np.searchsorted(sort_keys(self.edge, self.start), wanted, "right") - 1
-        return (before >= 0) & (wanted <= sort_keys(self.edge, self.end)[before])
-
     def beyond(self, into_start: Floats, into_end: Floats, rounding: Floats | float) -> "Stretches":
         """What is left when open disks reach so far into each stretch from its two ends.
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from obnox._arrays import Edges, Flags, Floats, Ints, Streets
+from obnox._arrays import Edges, Flags, Floats, Ints
 from obnox._errors import ObnoxError, counted, show, warn
 from obnox._geo.shapes import Shapes
-from obnox._graph.digraph import Digraph
+from obnox._graph.digraph import Digraph, streets_of
 from obnox._graph.graph import MAX_SIZE, Graph
 from obnox._graph.source import Source, Table
 from obnox._network.directions import are_arcs, streets_from, ways_of
@@ -89,7 +89,7 @@ class Model:
         """The positions that cannot be travelled both ways, or not in the same length."""
         edge, source = self.edges_at(np.arange(len(self.source.u))), self.source
         try:
-            _, _, _, forth, back = self._streets(self._ways())
+            _, _, _, forth, back = streets_of(self.arcs)
         except ObnoxError:  # only one-way distances need to know
             return np.zeros(len(edge), bool)
         differs = np.append(~np.isclose(forth, back, rtol=SAME_LENGTH, atol=0), False)
@@ -98,14 +98,12 @@ class Model:
     def _ways(self) -> tuple[Floats, Floats]:
         return ways_of(self.source, self.own_lengths, self.length_attribute, self.ids.describe_edge)
 
-    def _streets(self, ways: tuple[Floats, Floats]) -> Streets:
-        positions = np.arange(len(self.source.u))
-        return streets_from(self.graph.edges, ways, self.edges_at(positions), self.runs_against(positions))
-
     @cached_property
     def arcs(self) -> Digraph:
         """The graph with what each edge takes either way."""
-        return Digraph(self.graph.n, self._streets(self._ways()))
+        positions = np.arange(len(self.source.u))
+        edge, against = self.edges_at(positions), self.runs_against(positions)
+        return Digraph(self.graph.n, streets_from(self.graph.edges, self._ways(), edge, against))
 
     @property
     def with_directions(self) -> "Model":
@@ -156,9 +154,6 @@ class Model:
 
     def edge_id(self, edge: int) -> Hashable:
         return self.ids.edge_id(self.position(edge))
-
-    def end_ids(self, edge: int) -> tuple[Hashable, Hashable]:
-        return self.ids.vertex_id(self.graph.u[edge]), self.ids.vertex_id(self.graph.v[edge])
 
     def find_position(self, name: Any) -> tuple[int, bool]:
         """A position of the one edge that the caller names, and whether the name runs against that edge."""

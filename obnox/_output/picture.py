@@ -27,7 +27,7 @@ def plot(
 ) -> Any:
     """Draw the network coloured by cost, the sites, the rules and a result. Returns the map's matplotlib Axes.
 
-    `result` is a Center or a list of them, drawn with the paths to the sites that bind, any other result.
+    `result` is a Center or a list of them, drawn with the paths to the sites that bind, or any other result.
     None finds the center first. Pass the sites and other arguments that `center` was given. A network
     without coordinates is laid out. A close view of the answer stands beside the map or, if `ax` is
     given, in a corner of it. A Plan has a map of before beside that of after, unless `ax` is given.

@@ -8,7 +8,7 @@ import numpy as np
 from obnox._api.eligible import Eligible
 from obnox._api.instance import Options
 from obnox._api.network import network_of
-from obnox._api.plan_checks import points_of
+from obnox._api.plan_checks import cost_after, points_of
 from obnox._api.planning import Planning
 from obnox._costs.sites import Sites
 from obnox._errors import counted, figure
@@ -26,9 +26,7 @@ def scenes_of(graph: Any, result: Result | None, sites: Any, options: Options) -
     planning = Planning(graph, sites, None, options, about=example_of(result))
     is_service = result.question == "add_sites"
     stretches = planning.demand()[0] if is_service else planning.stretches
-    eligible = Eligible(
-        stretches if planning.stretches or is_service else None, None, planning.zones, result.credit
-    )
+    eligible = Eligible(stretches, None, planning.zones, result.credit)
     settled: Options = {"distance": planning.distance, "unreachable": "ignore", "candidates": eligible}
     settled |= {"backend": planning.settings.backend, "directed": False}
     settled["site_access"] = options.get("site_access", False) if len(planning.sites.drawn) else False
@@ -37,8 +35,7 @@ def scenes_of(graph: Any, result: Result | None, sites: Any, options: Options) -
     def scene(shown: Sites) -> Scene:
         return scene_of(network_of(planning.model), None, shown, settled)
 
-    delays = np.array(result.delays) if any(result.delays) else None
-    after = scene(planning.cost_with(points_of(planning, result), result.weight, delays).sites)
+    after = scene(cost_after(planning, result, points_of(planning, result)).sites)
     new, value = counted(len(result.points), "new site"), figure(result.value, result.unit)
     after = replace(after, new_sites=len(result.points), close=None)
     if is_service:

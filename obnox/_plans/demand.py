@@ -79,25 +79,21 @@ class Reach:
 
     def __init__(self, count: int, limit: float) -> None:
         self.limit, self.costs = limit, list[Floats]()
-        self._kind, self._examples = np.zeros(count, np.int32), np.zeros(1, np.int64)
+        self._kind, self.examples = np.zeros(count, np.int32), np.zeros(1, np.int64)
+        """Each location's kind, and one location of each kind."""
         self.next_cost = np.inf
         """The least cost beyond the limit: up to there, nothing changes."""
 
     def add(self, costs: Floats) -> None:
-        most = 2 * len(self._examples)
+        most = 2 * len(self.examples)
         number, examples = np.full(most, -1, np.int32), np.empty(most, np.int64)
         kinds, beyond = _divide(costs, self.limit, self._kind, number, examples)
-        self._examples, self.next_cost = examples[:kinds], min(self.next_cost, beyond)
+        self.examples, self.next_cost = examples[:kinds], min(self.next_cost, beyond)
         self.costs.append(costs)
 
     def of(self, locations: Ints) -> Flags:
         """A row for each of some locations."""
         return np.column_stack([costs[locations] <= self.limit for costs in self.costs])
-
-    @property
-    def examples(self) -> Ints:
-        """One location of each kind."""
-        return self._examples
 
 
 @kernel

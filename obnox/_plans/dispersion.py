@@ -111,8 +111,7 @@ class Dispersion:
         return math.inf if self.apart is None else self.apart * (1 - MARGIN)
 
     def _asked(self, stretches: Stretches) -> Spacing:
-        apart = None if self.apart is None else self._least_apart
-        return Spacing(Search(self.ruler, self.k, apart, self.bracket, self._offer), stretches)
+        return Spacing(Search(self.ruler, self.k, self._least_apart, self.bracket, self._offer), stretches)
 
     def _offer(self, spots: list[Spot], spacing: float) -> None:
         best = self.bracket.best

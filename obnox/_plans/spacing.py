@@ -41,8 +41,8 @@ class Search(NamedTuple):
 
     ruler: Ruler
     k: int
-    apart: float | None
-    """The distance that any plan must keep. Without it, more distance is worth more."""
+    wanted: float
+    """The distance that any plan must keep; inf if there is no such rule, and more distance is worth more."""
     bracket: Bracket[list[Spot]]
     offer: Callable[[list[Spot], float], None]
     """Takes every choice of points that turns up, with the least distance between two of them."""
@@ -52,9 +52,8 @@ class Spacing:
     """The question for one set of stretches. It may be asked again for a distance that is no smaller."""
 
     def __init__(self, search: Search, stretches: Stretches) -> None:
-        ruler, self._k, self._apart, self._bracket, self._offer = search
+        ruler, self._k, self._wanted, self._bracket, self._offer = search
         self._ruler, self._tick = ruler, search.bracket.tick
-        self._wanted = math.inf if search.apart is None else search.apart
         self._steps, self._next_review = 0, np.array(_FIRST_REVIEW)
         items = ruler.tracks_of(stretches)
         self._ends = ends_of(items)
@@ -132,8 +131,8 @@ class Spacing:
         if (work < self._next_review).all():
             return -math.inf
         self._next_review = np.maximum(work * _NEXT_REVIEW, _FIRST_REVIEW)
-        if self._apart is not None:
-            to_beat = math.nextafter(self._apart, -math.inf)
+        if self._wanted < math.inf:
+            to_beat = math.nextafter(self._wanted, -math.inf)
         else:
             to_beat = -math.inf if bracket.best is None else bracket.best.value * (1 + MARGIN)
             most_apart, ends = clusters.most_apart[alive][:, alive], (self.least, bracket.bound)
